@@ -1,0 +1,9 @@
+package io.alderstate;
+
+/** The order in which a {@link Cursor} visits keys. */
+public enum Direction {
+  /** Smallest key first. */
+  ASCENDING,
+  /** Largest key first. */
+  DESCENDING
+}

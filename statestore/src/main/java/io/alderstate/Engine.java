@@ -1,0 +1,45 @@
+package io.alderstate;
+
+import static java.util.stream.Collectors.joining;
+
+import io.alderstate.engine.skiplist.SkipListIndex;
+import io.alderstate.engine.versioned.VersionedMap;
+import java.util.Arrays;
+import java.util.Locale;
+
+/** The algorithms behind {@link OrderedMap}. {@link #toString} gives the name used in settings. */
+public enum Engine {
+  /** The JDK's {@code ConcurrentSkipListMap}, as the baseline. */
+  SKIPLIST;
+
+  /** The engine that both hosts use unless told otherwise. */
+  public static final Engine DEFAULT = SKIPLIST;
+
+  /**
+   * Returns the engine called {@code name}, in any letter case.
+   *
+   * @throws IllegalArgumentException listing the valid names, if there is none
+   */
+  public static Engine named(String name) {
+    for (Engine engine : values()) {
+      if (engine.toString().equalsIgnoreCase(name.strip())) {
+        return engine;
+      }
+    }
+    String names = Arrays.stream(values()).map(Engine::toString).collect(joining(", "));
+    throw new IllegalArgumentException(
+        "Unknown Alder engine \"" + name + "\". Choose one of: " + names + ".");
+  }
+
+  /** Returns a new, empty map. */
+  public OrderedMap newMap() {
+    return switch (this) {
+      case SKIPLIST -> new VersionedMap(new SkipListIndex<>());
+    };
+  }
+
+  @Override
+  public String toString() {
+    return name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+}
