@@ -1,0 +1,13 @@
+package io.alderstate.comparisons.bench;
+
+import io.alderstate.comparisons.report.Reading;
+import java.util.List;
+
+/**
+ * A measurement that JMH cannot make, such as retained heap or the time of one restore. It runs
+ * once in a fresh JVM. An implementation is public and has a public constructor without arguments.
+ */
+public interface Probe {
+  /** Returns one or more readings; each name becomes a figure. */
+  List<Reading> measure(Cell cell) throws Exception;
+}

@@ -1,0 +1,54 @@
+package io.alderstate.comparisons.launch;
+
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Starts JVMs on one class path. None of them outlives an orderly exit of this JVM. */
+public record Jvm(String classPath) {
+  private static final String HOME = "alder.comparisons.home";
+
+  static {
+    Runtime.getRuntime().addShutdownHook(new Thread(Jvm::endDescendants));
+  }
+
+  /** This JVM's own class path. */
+  public static Jvm current() {
+    return new Jvm(System.getProperty("java.class.path"));
+  }
+
+  /** The class path of a sub-module of {@code comparisons}, which is built first if stale. */
+  public static Jvm ofModule(String module) throws IOException, InterruptedException {
+    Process build =
+        new ProcessBuilder(home().resolve("build").toString(), module).inheritIO().start();
+    if (build.waitFor() != 0) {
+      throw new ComparisonException(
+          "comparisons/" + module + " did not build; the cause is above.");
+    }
+    Path target = home().resolve(module).resolve("target");
+    String dependencies = Files.readString(target.resolve("class-path"));
+    return new Jvm(target.resolve("classes") + File.pathSeparator + dependencies);
+  }
+
+  /** The {@code comparisons} directory. Tests run in one of its sub-modules. */
+  public static Path home() {
+    return Path.of(System.getProperty(HOME, "..")).toAbsolutePath().normalize();
+  }
+
+  /** Returns the process, not yet started, that runs {@code mainClass}. */
+  public ProcessBuilder command(List<String> jvmArgs, String mainClass, List<String> args) {
+    List<String> command = new ArrayList<>();
+    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+    command.addAll(jvmArgs);
+    command.addAll(List.of("-D" + HOME + "=" + home(), "-cp", classPath, mainClass));
+    command.addAll(args);
+    return new ProcessBuilder(command);
+  }
+
+  private static void endDescendants() {
+    ProcessHandle.current().descendants().forEach(ProcessHandle::destroy);
+  }
+}

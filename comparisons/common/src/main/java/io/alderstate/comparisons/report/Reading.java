@@ -1,0 +1,4 @@
+package io.alderstate.comparisons.report;
+
+/** One measured value. The name tells it from other values of the same run, and may be empty. */
+public record Reading(String name, double value, String unit, Kind kind) {}

@@ -1,0 +1,25 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>io.alderstate</groupId>
+    <artifactId>alder-comparisons</artifactId>
+    <version>0.1.0-SNAPSHOT</version>
+  </parent>
+
+  <artifactId>alder-comparisons-maps</artifactId>
+  <name>Alder comparisons: the bare maps</name>
+
+  <dependencies>
+    <dependency>
+      <groupId>io.alderstate</groupId>
+      <artifactId>alder-comparisons-common</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.rocksdb</groupId>
+      <artifactId>rocksdbjni</artifactId>
+      <version>${kafka.rocksdb.version}</version>
+    </dependency>
+  </dependencies>
+</project>
