@@ -13,6 +13,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** The whole contract on top of an {@link Index}. It adds no lock: progress is the index's. */
@@ -70,14 +71,9 @@ public final class VersionedMap extends VersionedView implements CheckedMap {
     if (update != null) {
       Checks.entry(key.length, update.length);
     }
-    Write write =
-        new Write(key.clone(), update == null ? null : update.clone()) {
-          @Override
-          boolean accepts(byte @Nullable [] found) {
-            return Arrays.equals(found, expected);
-          }
-        };
-    return write.accepts(write.run());
+    Predicate<byte @Nullable []> asExpected = found -> Arrays.equals(found, expected);
+    return asExpected.test(
+        new Write(key.clone(), update == null ? null : update.clone(), asExpected).run());
   }
 
   @Override
@@ -170,30 +166,32 @@ public final class VersionedMap extends VersionedView implements CheckedMap {
   }
 
   /** One write, of arrays that the map owns. A null value removes the key. */
-  private class Write implements Index.Change<Version> {
+  private final class Write implements Index.Change<Version> {
     final byte[] key;
     private final byte @Nullable [] value;
+    private final Predicate<byte @Nullable []> condition;
     private @Nullable Version installed;
 
     Write(byte[] key, byte @Nullable [] value) {
-      this.key = key;
-      this.value = value;
+      this(key, value, found -> true);
     }
 
-    boolean accepts(byte @Nullable [] found) {
-      return true;
+    Write(byte[] key, byte @Nullable [] value, Predicate<byte @Nullable []> condition) {
+      this.key = key;
+      this.value = value;
+      this.condition = condition;
     }
 
     @Override
-    public final @Nullable Version apply(@Nullable Version current) {
+    public @Nullable Version apply(@Nullable Version current) {
       byte[] found = valueOf(key, current);
-      boolean writes = accepts(found) && (found != null || value != null);
+      boolean writes = condition.test(found) && (found != null || value != null);
       installed = writes ? new Version(value, current) : null;
       return writes ? installed : current;
     }
 
     /** Returns the value that the write found. */
-    final byte @Nullable [] run() {
+    byte @Nullable [] run() {
       Version previous = index.update(key, this);
       byte[] found = previous == null ? null : previous.value;
       Version written = installed;
