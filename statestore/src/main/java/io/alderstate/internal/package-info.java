@@ -1,0 +1,8 @@
+/**
+ * Internal. What both hosts share besides maps, files and workers: the memory budget of the
+ * process. Depends on the contract, and may change in any release.
+ */
+@NullMarked
+package io.alderstate.internal;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,186 @@
+package io.alderstate.internal;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.alderstate.Cursor;
+import io.alderstate.Direction;
+import io.alderstate.Engine;
+import io.alderstate.KeyRange;
+import io.alderstate.OrderedMap;
+import io.alderstate.internal.MemoryBudget.Shortfall;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+class MemoryBudgetTest {
+  private static final long LIMIT = 1 << 20;
+  private static final int VALUE_LENGTH = 100;
+
+  /** A few entries, or one node of a wide tree. */
+  private static final long SLACK = 8 << 10;
+
+  private final MemoryBudget budget = new MemoryBudget();
+
+  @ParameterizedTest
+  @EnumSource(Engine.class)
+  void writesAreRefusedAtTheLimitAndNotBefore(Engine engine) {
+    Store store = new Store(engine, LIMIT);
+    Shortfall shortfall = store.fill(0);
+
+    assertThat(store.map.heapBytes()).isBetween(LIMIT - SLACK, LIMIT + SLACK);
+    assertThat(shortfall)
+        .isEqualTo(new Shortfall(LIMIT, store.map.heapBytes(), store.map.heapBytes()));
+  }
+
+  @Test
+  void storesShareTheLimitEvenIfOneHoldsCredit() {
+    Store first = new Store(Engine.DEFAULT, LIMIT);
+    Store second = new Store(Engine.DEFAULT, LIMIT);
+    first.put(0, VALUE_LENGTH);
+    second.fill(0);
+    Shortfall shortfall = first.fill(0);
+
+    assertThat(budget.usedBytes()).isBetween(LIMIT - SLACK, LIMIT + SLACK);
+    assertThat(shortfall.usedByAccount()).isLessThan(SLACK);
+  }
+
+  @Test
+  void eachStoreKeepsItsOwnLimit() {
+    Store generous = new Store(Engine.DEFAULT, 2 * LIMIT);
+    Store strict = new Store(Engine.DEFAULT, LIMIT);
+    strict.fill(0);
+    generous.fill(0);
+
+    assertThat(budget.usedBytes()).isBetween(2 * LIMIT - SLACK, 2 * LIMIT + SLACK);
+    assertThatThrownBy(() -> strict.put(-1, 1)).isInstanceOf(Full.class);
+  }
+
+  @Test
+  void writesThatDoNotGrowPassEvenOverTheLimit() {
+    Store store = new Store(Engine.DEFAULT, LIMIT);
+    store.fill(0);
+    store.map.put(key(-1), new byte[100_000]);
+
+    store.put(0, VALUE_LENGTH);
+    store.put(0, 1);
+    store.account.checkGrowth(0, 0);
+    assertThatThrownBy(() -> store.put(0, 2)).isInstanceOf(Full.class);
+    assertThatThrownBy(() -> store.account.checkGrowth(1, 0)).isInstanceOf(Full.class);
+  }
+
+  @Test
+  void removalsAndClosingGiveMemoryToOtherStores() {
+    Store first = new Store(Engine.DEFAULT, LIMIT);
+    Store second = new Store(Engine.DEFAULT, LIMIT);
+    first.fill(0);
+
+    first.map.removeRange(KeyRange.all());
+    assertThat(second.fill(0).usedByAccount()).isGreaterThan(LIMIT - SLACK);
+
+    second.account.close();
+    second.account.close();
+    assertThat(first.fill(0).usedByAccount()).isGreaterThan(LIMIT - SLACK);
+  }
+
+  @Test
+  void oneHugeWriteIsRefusedAndSmallOnesStillPass() {
+    Store store = new Store(Engine.DEFAULT, LIMIT);
+
+    assertThatThrownBy(() -> store.put(0, (int) LIMIT)).isInstanceOf(Full.class);
+    store.put(0, 1);
+    assertThat(store.map.size()).isEqualTo(1);
+  }
+
+  @Test
+  void racingWritersStopNearTheLimit() {
+    List<Store> stores =
+        List.of(new Store(Engine.DEFAULT, LIMIT), new Store(Engine.DEFAULT, LIMIT));
+    IntStream.range(0, 6)
+        .mapToObj(
+            i ->
+                CompletableFuture.runAsync(
+                    () -> stores.get(i % 2).fill(i << 20), task -> new Thread(task).start()))
+        .toList()
+        .forEach(CompletableFuture::join);
+
+    assertThat(budget.usedBytes()).isBetween(LIMIT - 2 * SLACK, LIMIT + 2 * SLACK);
+  }
+
+  @ParameterizedTest
+  @EnumSource(Engine.class)
+  void whatFittedLoadsAgainButMoreIsStoppedEarly(Engine engine) {
+    Store original = new Store(engine, LIMIT);
+    original.fill(0);
+    original.account.close();
+
+    Store small = new Store(engine, LIMIT / 4);
+    Cursor source = original.map.cursor(KeyRange.all(), Direction.ASCENDING);
+    assertThatThrownBy(() -> small.account.load(source)).isInstanceOf(Full.class);
+    assertThat(source.next()).as("entries are left unread").isTrue();
+    assertThat(small.map.size()).isZero();
+    assertThat(budget.usedBytes()).isEqualTo(small.map.heapBytes());
+    small.account.close();
+
+    Store same = new Store(engine, LIMIT + SLACK);
+    same.account.load(original.map.cursor(KeyRange.all(), Direction.ASCENDING));
+    assertThat(same.map.size()).isEqualTo(original.map.size());
+    assertThat(budget.usedBytes()).isEqualTo(same.map.heapBytes());
+  }
+
+  @Test
+  void aLimitMustBePositive() {
+    assertThatIllegalArgumentException().isThrownBy(() -> new Store(Engine.DEFAULT, 0));
+  }
+
+  @Test
+  void sizesReadAsPeopleWriteThem() {
+    assertThat(List.of(0L, 1000L, 1024L, 3L << 19, 2L << 30, Long.MAX_VALUE))
+        .map(MemoryBudget::describe)
+        .containsExactly("0 B", "1000 B", "1 KiB", "1.5 MiB", "2 GiB", "8 EiB");
+  }
+
+  /** Scatters the keys, for the sake of the unbalanced engines. */
+  private static byte[] key(int number) {
+    return ByteBuffer.allocate(Long.BYTES).putLong(number * 0x9E3779B97F4A7C15L).array();
+  }
+
+  private final class Store {
+    final OrderedMap map;
+    final MemoryAccount account;
+
+    Store(Engine engine, long limit) {
+      map = engine.newMap();
+      account = budget.open(engine, map, limit, Full::new);
+    }
+
+    void put(int number, int valueLength) {
+      account.checkPut(key(number), Long.BYTES, valueLength);
+      map.put(key(number), new byte[valueLength]);
+    }
+
+    Shortfall fill(int first) {
+      try {
+        for (int i = 0; i < 100_000; i++) {
+          put(first + i, VALUE_LENGTH);
+        }
+      } catch (Full full) {
+        return full.shortfall;
+      }
+      throw new AssertionError("No write was refused");
+    }
+  }
+
+  private static final class Full extends RuntimeException {
+    final transient Shortfall shortfall;
+
+    Full(Shortfall shortfall) {
+      this.shortfall = shortfall;
+    }
+  }
+}
