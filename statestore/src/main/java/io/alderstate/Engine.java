@@ -2,6 +2,7 @@ package io.alderstate;
 
 import static java.util.stream.Collectors.joining;
 
+import io.alderstate.engine.btree.BTreeMap;
 import io.alderstate.engine.skiplist.SkipListIndex;
 import io.alderstate.engine.versioned.VersionedMap;
 import java.util.Arrays;
@@ -9,11 +10,13 @@ import java.util.Locale;
 
 /** The algorithms behind {@link OrderedMap}. {@link #toString} gives the name used in settings. */
 public enum Engine {
+  /** A lock-free B+ tree with packed leaves: the fastest and smallest, and always balanced. */
+  BTREE,
   /** The JDK's {@code ConcurrentSkipListMap}, as the baseline. */
   SKIPLIST;
 
   /** The engine that both hosts use unless told otherwise. */
-  public static final Engine DEFAULT = SKIPLIST;
+  public static final Engine DEFAULT = BTREE;
 
   /**
    * Returns the engine called {@code name}, in any letter case.
@@ -34,6 +37,7 @@ public enum Engine {
   /** Returns a new, empty map. */
   public OrderedMap newMap() {
     return switch (this) {
+      case BTREE -> new BTreeMap();
       case SKIPLIST -> new VersionedMap(new SkipListIndex<>());
     };
   }

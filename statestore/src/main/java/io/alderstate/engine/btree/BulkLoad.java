@@ -1,0 +1,104 @@
+package io.alderstate.engine.btree;
+
+import io.alderstate.Cursor;
+import io.alderstate.engine.Checks;
+import java.util.Arrays;
+
+/** Builds a private tree from sorted entries, bottom up, without searching. */
+final class BulkLoad {
+  private final Shape shape;
+  private final Row leaves = new Row();
+
+  // The entries of the leaf being filled.
+  private final int[] keyLengths;
+  private final int[] valueCodes;
+  private final byte[][] spilled;
+  private byte[] data;
+  private int dataLength;
+  private int count;
+
+  // Where the previous key is: in the data, or in the last finished page.
+  private byte[] previous = {};
+  private int previousStart;
+  private int previousEnd;
+
+  private long entries;
+  private long bytes;
+
+  BulkLoad(Shape shape) {
+    this.shape = shape;
+    keyLengths = new int[shape.leafEntries()];
+    valueCodes = new int[shape.leafEntries()];
+    spilled = new byte[shape.leafEntries()][];
+    data = new byte[shape.leafBytes()];
+  }
+
+  /** Reads all of {@code sorted} and returns the top of its tree. */
+  Inner build(Cursor sorted) {
+    while (sorted.next()) {
+      add(sorted);
+    }
+    finishLeaf();
+    return leaves.top(shape, Tree.OLDEST_GENERATION);
+  }
+
+  long entries() {
+    return entries;
+  }
+
+  long bytes() {
+    return bytes;
+  }
+
+  private void add(Cursor entry) {
+    int keyLength = entry.keyLength();
+    int valueLength = entry.valueLength();
+    Checks.entry(keyLength, valueLength);
+    int valueCode = valueLength <= shape.inlineValueBytes() ? valueLength : Page.SPILLED;
+    int length = keyLength + Page.inlineLength(valueCode);
+    // Leaves end a quarter short of full, or the first insert into each would split it.
+    if (shape.isOverfull(
+        (count + 1) * 4 / 3, Page.length(count + 1, dataLength + length) * 4 / 3)) {
+      finishLeaf();
+    }
+    if (dataLength + length > data.length) {
+      data = Arrays.copyOf(data, 2 * (dataLength + length));
+    }
+    int keyEnd = dataLength + keyLength;
+    entry.copyKey(data, dataLength);
+    if (entries > 0) {
+      Checks.ascending(
+          Keys.compare(data, dataLength, keyEnd, previous, previousStart, previousEnd), entries);
+    }
+    if (valueCode == Page.SPILLED) {
+      spilled[count] = entry.value();
+    } else {
+      entry.copyValue(data, keyEnd);
+    }
+    previous = data;
+    previousStart = dataLength;
+    previousEnd = keyEnd;
+    keyLengths[count] = keyLength;
+    valueCodes[count] = valueCode;
+    count++;
+    dataLength += length;
+    entries++;
+    bytes += keyLength + valueLength;
+  }
+
+  private void finishLeaf() {
+    byte[] page = Page.allocate(count, dataLength);
+    int dataStart = page.length - dataLength;
+    System.arraycopy(data, 0, page, dataStart, dataLength);
+    for (int i = 0; i < count; i++) {
+      Page.describe(page, i, keyLengths[i], valueCodes[i]);
+    }
+    leaves.addLeaf(Leaves.of(page, Arrays.copyOf(spilled, count)), shape);
+    Arrays.fill(spilled, null);
+    previous = page;
+    previousStart += dataStart;
+    previousEnd += dataStart;
+    count = 0;
+    dataLength = 0;
+  }
+}

@@ -1,0 +1,156 @@
+package io.alderstate.engine.btree;
+
+import java.util.Arrays;
+
+/**
+ * Operations on leaves, which are immutable: each change returns a new one.
+ *
+ * <p>A leaf is a bare {@link Page}, or a {@link Spilled} if it has large values. They share no type
+ * but {@code Object}, because a wrapper around every page would cost each lookup a cache miss.
+ */
+final class Leaves {
+
+  /** A page, and at the index of each of its large values, that value. */
+  private static final class Spilled {
+    final byte[] page;
+    final byte[][] values;
+
+    Spilled(byte[] page, byte[][] values) {
+      this.page = page;
+      this.values = values;
+    }
+  }
+
+  private Leaves() {}
+
+  /** Returns a new empty leaf. None is shared: a slot must never hold the same object twice. */
+  static Object empty() {
+    return Page.allocate(0, 0);
+  }
+
+  /** Returns the leaf for a page whose spilled values are at their indexes in {@code values}. */
+  static Object of(byte[] page, byte[][] values) {
+    for (int i = 0; i < Page.count(page); i++) {
+      if (Page.valueCode(page, i) == Page.SPILLED) {
+        return new Spilled(page, values);
+      }
+    }
+    return page;
+  }
+
+  static byte[] page(Object leaf) {
+    return leaf instanceof byte[] page ? page : ((Spilled) leaf).page;
+  }
+
+  static int count(Object leaf) {
+    return Page.count(page(leaf));
+  }
+
+  /** Returns the array that holds an entry's value, from {@link #valueStart} on. */
+  static byte[] valueArray(Object leaf, int index) {
+    return isSpilled(leaf, index) ? ((Spilled) leaf).values[index] : page(leaf);
+  }
+
+  static int valueStart(Object leaf, int index) {
+    return isSpilled(leaf, index) ? 0 : Page.keyEnd(page(leaf), index);
+  }
+
+  static int valueLength(Object leaf, int index) {
+    return isSpilled(leaf, index)
+        ? valueArray(leaf, index).length
+        : Page.valueCode(page(leaf), index);
+  }
+
+  static boolean valueEquals(Object leaf, int index, byte[] value) {
+    int start = valueStart(leaf, index);
+    int end = start + valueLength(leaf, index);
+    return Arrays.equals(valueArray(leaf, index), start, end, value, 0, value.length);
+  }
+
+  /** Returns the total length of the keys and values of entries {@code [from, to)}. */
+  static long bytes(Object leaf, int from, int to) {
+    byte[] page = page(leaf);
+    long bytes = (long) Page.keyStart(page, to) - Page.keyStart(page, from);
+    for (int i = from; leaf != page && i < to; i++) {
+      bytes += isSpilled(leaf, i) ? valueLength(leaf, i) : 0;
+    }
+    return bytes;
+  }
+
+  /** Returns the leaf with entries {@code [from, to)} replaced by one that is kept in the page. */
+  static Object withInline(
+      Object leaf, int from, int to, byte[] key, int keyLength, byte[] value, int valueLength) {
+    byte[] old = page(leaf);
+    byte[] page;
+    if (to == from + 1 && Page.valueCode(old, from) == valueLength) {
+      page = old.clone();
+    } else {
+      page = withKey(old, from, to, key, keyLength, valueLength);
+    }
+    System.arraycopy(value, 0, page, Page.keyStart(page, from) + keyLength, valueLength);
+    return leaf == old ? page : of(page, joinValues(page, leaf, from, leaf, to));
+  }
+
+  /** Like {@link #withInline}, for a large value, which the leaf takes over. */
+  static Object withSpilled(
+      Object leaf, int from, int to, byte[] key, int keyLength, byte[] value) {
+    byte[] page = page(leaf);
+    if (to == from || !isSpilled(leaf, from)) {
+      page = withKey(page, from, to, key, keyLength, Page.SPILLED);
+    }
+    byte[][] values = joinValues(page, leaf, from, leaf, to);
+    values[from] = value;
+    return new Spilled(page, values);
+  }
+
+  /** Returns the first {@code leftCount} entries of one leaf, then another from an index on. */
+  static Object join(Object left, int leftCount, Object right, int rightFrom) {
+    byte[] page = Page.join(page(left), leftCount, 0, 0, page(right), rightFrom);
+    return left instanceof byte[] && right instanceof byte[]
+        ? page
+        : of(page, joinValues(page, left, leftCount, right, rightFrom));
+  }
+
+  /** Returns the shortest key above all of {@code left} and not above any of {@code right}. */
+  static byte[] separator(Object left, Object right) {
+    byte[] below = page(left);
+    byte[] above = page(right);
+    int last = Page.count(below) - 1;
+    int start = Page.keyStart(above, 0);
+    int shared =
+        Arrays.mismatch(
+            below,
+            Page.keyStart(below, last),
+            Page.keyEnd(below, last),
+            above,
+            start,
+            Page.keyEnd(above, 0));
+    return Arrays.copyOfRange(above, start, start + shared + 1);
+  }
+
+  private static boolean isSpilled(Object leaf, int index) {
+    return leaf instanceof Spilled spilled && Page.valueCode(spilled.page, index) == Page.SPILLED;
+  }
+
+  private static byte[] withKey(
+      byte[] old, int from, int to, byte[] key, int keyLength, int valueCode) {
+    byte[] page = Page.join(old, from, 1, keyLength + Page.inlineLength(valueCode), old, to);
+    System.arraycopy(key, 0, page, Page.keyStart(page, from), keyLength);
+    Page.describe(page, from, keyLength, valueCode);
+    return page;
+  }
+
+  /** Does for the spilled values what {@link Page#join} did to make {@code page}. */
+  private static byte[][] joinValues(
+      byte[] page, Object left, int leftCount, Object right, int rightFrom) {
+    byte[][] values = new byte[Page.count(page)][];
+    if (left instanceof Spilled spilled) {
+      System.arraycopy(spilled.values, 0, values, 0, leftCount);
+    }
+    if (right instanceof Spilled spilled) {
+      int rightCount = spilled.values.length - rightFrom;
+      System.arraycopy(spilled.values, rightFrom, values, values.length - rightCount, rightCount);
+    }
+    return values;
+  }
+}

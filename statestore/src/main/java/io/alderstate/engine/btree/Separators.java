@@ -1,0 +1,146 @@
+package io.alderstate.engine.btree;
+
+import java.util.Arrays;
+import java.util.List;
+
+/**
+ * The immutable keys that divide an inner node's children. Child {@code i} holds the keys from
+ * separator {@code i - 1}, inclusive, to separator {@code i}.
+ *
+ * <p>A search rarely reads the separators themselves. It checks the prefix that they all share and
+ * then compares <em>heads</em>: the 63 bits that follow it, as numbers.
+ */
+final class Separators {
+  static final Separators NONE = new Separators(new byte[0], new int[1]);
+
+  /** A longer shared prefix is left to the full comparison, to keep rebuilding a node cheap. */
+  private static final int LONGEST_PREFIX = 64;
+
+  /** Heads are searched in blocks of one cache line. */
+  private static final int BLOCK = 8;
+
+  private final int count;
+  private final int prefixLength;
+
+  /** The heads, padded with the largest value to whole blocks; then the words of the prefix. */
+  private final long[] words;
+
+  private final byte[] bytes;
+  private final int[] offsets;
+
+  private Separators(byte[] bytes, int[] offsets) {
+    this.bytes = bytes;
+    this.offsets = offsets;
+    count = offsets.length - 1;
+    prefixLength = count == 0 ? 0 : sharedPrefix(bytes, offsets);
+    int padded = padded(count);
+    words = new long[padded + (prefixLength + Long.BYTES - 1) / Long.BYTES];
+    for (int i = 0; i < count; i++) {
+      words[i] = head(bytes, offsets[i] + prefixLength, offsets[i + 1]);
+    }
+    Arrays.fill(words, count, padded, Long.MAX_VALUE);
+    for (int i = padded; i < words.length; i++) {
+      words[i] = Keys.word(bytes, (i - padded) * Long.BYTES, prefixLength);
+    }
+  }
+
+  static Separators of(List<byte[]> separators) {
+    return NONE.replace(0, 0, separators);
+  }
+
+  int count() {
+    return count;
+  }
+
+  byte[] get(int index) {
+    return Arrays.copyOfRange(bytes, offsets[index], offsets[index + 1]);
+  }
+
+  int compare(int index, byte[] key, int keyLength) {
+    return Keys.compare(bytes, offsets[index], offsets[index + 1], key, 0, keyLength);
+  }
+
+  /** Returns the child that {@code key} belongs to: the number of separators not above it. */
+  int slotOf(byte[] key, int keyLength) {
+    long[] words = this.words;
+    int padded = padded(count);
+    int keyPrefix = Math.min(keyLength, prefixLength);
+    for (int i = padded; i < words.length; i++) {
+      long word = Keys.word(key, (i - padded) * Long.BYTES, keyPrefix);
+      if (word != words[i]) {
+        return Long.compareUnsigned(word, words[i]) < 0 ? 0 : count;
+      }
+    }
+    // Counting instead of bisecting: no branch depends on the key, and the loads overlap.
+    long head = head(key, prefixLength, keyLength);
+    int block = 0;
+    for (int i = BLOCK - 1; i < padded; i += BLOCK) {
+      block += below(words[i], head);
+    }
+    int start = block * BLOCK;
+    int slot = start;
+    for (int i = 0; i < BLOCK - 1; i++) {
+      slot += below(words[start + i], head);
+    }
+    return words[slot] == head ? breakTie(slot, head, key, keyLength) : slot;
+  }
+
+  /** Returns these separators with {@code [from, to)} replaced. */
+  Separators replace(int from, int to, List<byte[]> replacement) {
+    int[] newOffsets = Arrays.copyOf(offsets, count + 1 - (to - from) + replacement.size());
+    int index = from;
+    for (byte[] separator : replacement) {
+      newOffsets[index + 1] = newOffsets[index] + separator.length;
+      index++;
+    }
+    int shift = newOffsets[index] - offsets[to];
+    for (int i = 1; to + i <= count; i++) {
+      newOffsets[index + i] = offsets[to + i] + shift;
+    }
+    byte[] newBytes = Arrays.copyOf(bytes, bytes.length + shift);
+    for (int i = 0; i < replacement.size(); i++) {
+      byte[] separator = replacement.get(i);
+      System.arraycopy(separator, 0, newBytes, newOffsets[from + i], separator.length);
+    }
+    System.arraycopy(bytes, offsets[to], newBytes, newOffsets[index], bytes.length - offsets[to]);
+    return new Separators(newBytes, newOffsets);
+  }
+
+  private int breakTie(int first, long head, byte[] key, int keyLength) {
+    int low = first;
+    int high = first;
+    while (high < count && words[high] == head) {
+      high++;
+    }
+    while (low < high) {
+      int middle = (low + high) >>> 1;
+      if (compare(middle, key, keyLength) <= 0) {
+        low = middle + 1;
+      } else {
+        high = middle;
+      }
+    }
+    return low;
+  }
+
+  /** Heads are not negative, so the sign of their difference is their order. */
+  private static int below(long a, long b) {
+    return (int) ((a - b) >>> (Long.SIZE - 1));
+  }
+
+  private static long head(byte[] array, int from, int to) {
+    return Keys.word(array, from, to) >>> 1;
+  }
+
+  /** At least one padding word follows the heads, so that every search ends inside a block. */
+  private static int padded(int count) {
+    return (count + BLOCK) & -BLOCK;
+  }
+
+  private static int sharedPrefix(byte[] bytes, int[] offsets) {
+    int firstLength = Math.min(offsets[1], LONGEST_PREFIX);
+    int lastStart = offsets[offsets.length - 2];
+    int mismatch = Arrays.mismatch(bytes, 0, firstLength, bytes, lastStart, bytes.length);
+    return mismatch < 0 ? firstLength : mismatch;
+  }
+}

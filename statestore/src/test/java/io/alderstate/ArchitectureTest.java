@@ -1,0 +1,44 @@
+package io.alderstate;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import org.junit.jupiter.api.Test;
+
+class ArchitectureTest {
+  private static final JavaClasses SOURCE =
+      new ClassFileImporter()
+          .withImportOption(new ImportOption.DoNotIncludeTests())
+          .importPackages("io.alderstate");
+
+  @Test
+  void dependsOnTheJdkAlone() {
+    classes()
+        .should()
+        .onlyDependOnClassesThat()
+        .resideInAnyPackage("io.alderstate..", "java..", "org.jspecify..")
+        .check(SOURCE);
+  }
+
+  @Test
+  void noEngineKnowsAnother() {
+    slices().matching("io.alderstate.engine.(*)").should().notDependOnEachOther().check(SOURCE);
+  }
+
+  @Test
+  void onlyTheListOfEnginesKnowsAnEngine() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage("io.alderstate.engine.*")
+        .and()
+        .doNotBelongToAnyOf(Engine.class)
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("io.alderstate.engine.*")
+        .check(SOURCE);
+  }
+}
