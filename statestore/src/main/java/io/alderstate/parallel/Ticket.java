@@ -1,0 +1,32 @@
+package io.alderstate.parallel;
+
+import io.alderstate.engine.Handles;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import org.jspecify.annotations.Nullable;
+
+/** A job in flight, and the link to the next job of its key. */
+final class Ticket<J> {
+  private static final VarHandle NEXT = Handles.field(MethodHandles.lookup(), "next", Ticket.class);
+
+  final @Nullable Object key;
+  final J job;
+
+  /** Null, then the successor; or this ticket itself if it ended without one. Set only once. */
+  private volatile @Nullable Ticket<J> next;
+
+  Ticket(@Nullable Object key, J job) {
+    this.key = key;
+    this.job = job;
+  }
+
+  /** Leaves {@code successor} to this ticket's worker. Returns false if that has already gone. */
+  boolean chain(Ticket<J> successor) {
+    return NEXT.compareAndSet(this, null, successor);
+  }
+
+  /** Ends the ticket, and returns its successor if it has one. */
+  @Nullable Ticket<J> end() {
+    return chain(this) ? null : next;
+  }
+}
