@@ -1,0 +1,36 @@
+package io.alderstate.flink;
+
+import io.alderstate.Engine;
+import org.apache.flink.configuration.ConfigOption;
+import org.apache.flink.configuration.ConfigOptions;
+import org.apache.flink.configuration.MemorySize;
+
+/** The settings of {@link AlderStateBackend}. */
+public final class AlderOptions {
+  /** The algorithm behind the tree. A checkpoint of one engine restores on any other. */
+  public static final ConfigOption<String> ENGINE =
+      ConfigOptions.key("state.backend.alder.engine")
+          .stringType()
+          .defaultValue(Engine.DEFAULT.toString())
+          .withDescription("The algorithm behind the tree that holds a task's keyed state.");
+
+  /** The most heap that all Alder state of one TaskManager may take; by default a quarter. */
+  public static final ConfigOption<MemorySize> MAX_BYTES =
+      ConfigOptions.key("state.backend.alder.max-bytes")
+          .memoryType()
+          .noDefaultValue()
+          .withDescription(
+              "The most heap that all Alder state of one TaskManager may take. A task that needs"
+                  + " more fails. The default is a quarter of the maximum heap.");
+
+  /** The most files that an incremental checkpoint of one task has: a base and its deltas. */
+  public static final ConfigOption<Integer> MAX_CHAIN_LENGTH =
+      ConfigOptions.key("state.backend.alder.max-chain-length")
+          .intType()
+          .defaultValue(32)
+          .withDescription(
+              "The most files that an incremental checkpoint of one task has. When the chain is"
+                  + " this long, the next checkpoint writes a new base.");
+
+  private AlderOptions() {}
+}

@@ -1,0 +1,122 @@
+package io.alderstate.flink;
+
+import io.alderstate.Engine;
+import io.alderstate.flink.internal.AlderKeyedStateBackend;
+import io.alderstate.flink.internal.FlinkVersions;
+import io.alderstate.flink.internal.Settings;
+import java.io.IOException;
+import org.apache.flink.configuration.CheckpointingOptions;
+import org.apache.flink.configuration.ConfigOption;
+import org.apache.flink.configuration.IllegalConfigurationException;
+import org.apache.flink.configuration.ReadableConfig;
+import org.apache.flink.core.execution.SavepointFormatType;
+import org.apache.flink.runtime.state.AbstractKeyedStateBackend;
+import org.apache.flink.runtime.state.AbstractStateBackend;
+import org.apache.flink.runtime.state.ConfigurableStateBackend;
+import org.apache.flink.runtime.state.DefaultOperatorStateBackendBuilder;
+import org.apache.flink.runtime.state.OperatorStateBackend;
+
+/**
+ * Keeps each task's keyed state and timers, serialized, in one tree on the heap, and checkpoints
+ * what changed. Objects behave as with RocksDB: a change counts only once it is written back.
+ *
+ * <p>Jobs select it through {@link AlderStateBackendFactory}. Create one directly only for an API
+ * that takes a {@link StateBackend}, such as the State Processor API.
+ */
+public final class AlderStateBackend extends AbstractStateBackend
+    implements ConfigurableStateBackend {
+  private static final long serialVersionUID = 1L;
+
+  private final Settings settings;
+
+  /** Creates a backend with the default settings. */
+  public AlderStateBackend() {
+    this(Settings.DEFAULTS);
+  }
+
+  private AlderStateBackend(Settings settings) {
+    FlinkVersions.checkRunning();
+    this.settings = settings;
+  }
+
+  /** Returns a copy that takes the settings present in {@code config} and keeps the others. */
+  @Override
+  public AlderStateBackend configure(ReadableConfig config, ClassLoader classLoader) {
+    AlderStateBackend configured =
+        new AlderStateBackend(
+            new Settings(
+                config.getOptional(AlderOptions.ENGINE).map(this::engine).orElse(settings.engine()),
+                config
+                    .getOptional(AlderOptions.MAX_BYTES)
+                    .map(size -> positive(AlderOptions.MAX_BYTES, size.getBytes()))
+                    .orElse(settings.maxBytes()),
+                config
+                    .getOptional(CheckpointingOptions.INCREMENTAL_CHECKPOINTS)
+                    .orElse(settings.incremental()),
+                config
+                    .getOptional(AlderOptions.MAX_CHAIN_LENGTH)
+                    .map(length -> positive(AlderOptions.MAX_CHAIN_LENGTH, length))
+                    .orElse(settings.maxChainLength())));
+    configured.latencyTrackingConfigBuilder = latencyTrackingConfigBuilder.configure(config);
+    configured.sizeTrackingConfigBuilder = sizeTrackingConfigBuilder.configure(config);
+    return configured;
+  }
+
+  @Override
+  public <K> AbstractKeyedStateBackend<K> createKeyedStateBackend(
+      KeyedStateBackendParameters<K> task) throws IOException {
+    return AlderKeyedStateBackend.open(
+        task,
+        settings,
+        latencyTrackingConfigBuilder.setMetricGroup(task.getMetricGroup()).build(),
+        sizeTrackingConfigBuilder.setMetricGroup(task.getMetricGroup()).build());
+  }
+
+  @Override
+  public OperatorStateBackend createOperatorStateBackend(OperatorStateBackendParameters task)
+      throws IOException {
+    return new DefaultOperatorStateBackendBuilder(
+            task.getEnv().getUserCodeClassLoader().asClassLoader(),
+            task.getEnv().getExecutionConfig(),
+            /* asynchronousSnapshots= */ true,
+            task.getStateHandles(),
+            task.getCancelStreamRegistry())
+        .build();
+  }
+
+  @Override
+  public boolean supportsNoClaimRestoreMode() {
+    return true;
+  }
+
+  @Override
+  public boolean supportsSavepointFormat(SavepointFormatType format) {
+    return true;
+  }
+
+  @Override
+  public String getName() {
+    return "alder";
+  }
+
+  @Override
+  public String toString() {
+    return "AlderStateBackend with " + settings;
+  }
+
+  private Engine engine(String name) {
+    try {
+      return Engine.named(name);
+    } catch (IllegalArgumentException e) {
+      throw new IllegalConfigurationException(AlderOptions.ENGINE.key() + ": " + e.getMessage(), e);
+    }
+  }
+
+  private static <N extends Number> N positive(ConfigOption<?> option, N value) {
+    if (value.longValue() <= 0) {
+      throw new IllegalConfigurationException(
+          option.key() + " is " + value + ". Set it above zero, or remove it for the default.");
+    }
+    return value;
+  }
+}

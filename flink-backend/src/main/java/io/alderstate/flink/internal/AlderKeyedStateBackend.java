@@ -1,0 +1,157 @@
+package io.alderstate.flink.internal;
+
+import io.alderstate.OrderedMap;
+import io.alderstate.flink.AlderOptions;
+import io.alderstate.flink.internal.checkpoint.CanonicalSavepoint;
+import io.alderstate.flink.internal.checkpoint.Checkpointer;
+import io.alderstate.flink.internal.checkpoint.Restore;
+import io.alderstate.flink.internal.state.StateAccess;
+import io.alderstate.flink.internal.state.StateStore;
+import io.alderstate.internal.MemoryBudget;
+import java.io.IOException;
+import java.util.concurrent.RunnableFuture;
+import org.apache.flink.api.common.typeutils.TypeSerializer;
+import org.apache.flink.metrics.MetricGroup;
+import org.apache.flink.runtime.checkpoint.CheckpointOptions;
+import org.apache.flink.runtime.state.BackendBuildingException;
+import org.apache.flink.runtime.state.CheckpointStreamFactory;
+import org.apache.flink.runtime.state.KeyedStateHandle;
+import org.apache.flink.runtime.state.SavepointResources;
+import org.apache.flink.runtime.state.SnapshotExecutionType;
+import org.apache.flink.runtime.state.SnapshotResult;
+import org.apache.flink.runtime.state.StateBackend;
+import org.apache.flink.runtime.state.metrics.LatencyTrackingStateConfig;
+import org.apache.flink.runtime.state.metrics.SizeTrackingStateConfig;
+import org.apache.flink.util.FlinkRuntimeException;
+import org.apache.flink.util.StateMigrationException;
+
+/** The keyed backend of one task: the task thread's {@link StateAccess}, and its life cycle. */
+public final class AlderKeyedStateBackend<K> extends StateAccess<K> {
+  private final StateStore store;
+  private final Checkpointer checkpointer;
+
+  private AlderKeyedStateBackend(
+      StateStore store,
+      TypeSerializer<K> keySerializer,
+      Checkpointer checkpointer,
+      StateBackend.KeyedStateBackendParameters<K> task,
+      LatencyTrackingStateConfig latencyTracking,
+      SizeTrackingStateConfig sizeTracking) {
+    super(store, keySerializer, task, latencyTracking, sizeTracking);
+    this.store = store;
+    this.checkpointer = checkpointer;
+  }
+
+  /** Creates a backend that holds all of the task's restored state, or throws and holds nothing. */
+  public static <K> AlderKeyedStateBackend<K> open(
+      StateBackend.KeyedStateBackendParameters<K> task,
+      Settings settings,
+      LatencyTrackingStateConfig latencyTracking,
+      SizeTrackingStateConfig sizeTracking)
+      throws BackendBuildingException {
+    String operator =
+        "Operator %s of task \"%s\""
+            .formatted(
+                task.getOperatorIdentifier(),
+                task.getEnv().getTaskInfo().getTaskNameWithSubtasks());
+    StateStore store =
+        new StateStore(
+            settings.engine(),
+            task.getKeyGroupRange(),
+            task.getNumberOfKeyGroups(),
+            settings.memoryLimit(),
+            shortfall -> outOfMemory(operator, shortfall));
+    try {
+      Restore<K> restore = new Restore<>(store, task);
+      restore.run();
+      Checkpointer checkpointer =
+          new Checkpointer(
+              store,
+              settings.incremental(),
+              settings.maxChainLength(),
+              task.getEnv().getTaskStateManager().createLocalRecoveryConfig());
+      checkpointer.continueFrom(restore);
+      registerMetrics(task.getMetricGroup().addGroup("alder"), store, checkpointer);
+      return new AlderKeyedStateBackend<>(
+          store, restore.keySerializer(), checkpointer, task, latencyTracking, sizeTracking);
+    } catch (IOException | StateMigrationException | RuntimeException e) {
+      store.close();
+      throw new BackendBuildingException(
+          operator + " could not restore its keyed state. " + e.getMessage(), e);
+    }
+  }
+
+  @Override
+  public RunnableFuture<SnapshotResult<KeyedStateHandle>> snapshot(
+      long checkpointId, long timestamp, CheckpointStreamFactory streams, CheckpointOptions options)
+      throws Exception {
+    return checkpointer.start(
+        checkpointId, timestamp, streams, options, keySerializer, cancelStreamRegistry);
+  }
+
+  @Override
+  public SavepointResources<K> savepoint() {
+    return new SavepointResources<>(
+        new CanonicalSavepoint<>(store, keySerializer.duplicate(), keyGroupCompressionDecorator),
+        SnapshotExecutionType.ASYNCHRONOUS);
+  }
+
+  @Override
+  public void notifyCheckpointComplete(long checkpointId) {
+    checkpointer.confirmed(checkpointId);
+    if (store.isOpen()) {
+      sweepExpired();
+    }
+  }
+
+  @Override
+  public void notifyCheckpointAborted(long checkpointId) {
+    checkpointer.aborted(checkpointId);
+  }
+
+  /** Flink calls only this for operators with asynchronous state, and from any thread. */
+  @Override
+  public void close() throws IOException {
+    try {
+      super.close();
+    } finally {
+      release();
+    }
+  }
+
+  @Override
+  public void dispose() {
+    try {
+      super.dispose();
+    } finally {
+      release();
+    }
+  }
+
+  private void release() {
+    checkpointer.close();
+    store.close();
+  }
+
+  private static void registerMetrics(MetricGroup group, StateStore store, Checkpointer chain) {
+    group.gauge("entries", () -> store.measure(OrderedMap::size));
+    group.gauge("bytes", () -> store.measure(OrderedMap::bytes));
+    group.gauge("heapBytes", () -> store.measure(OrderedMap::heapBytes));
+    group.gauge("lastDeltaBytes", chain::lastDeltaBytes);
+    group.gauge("chainLength", chain::chainLength);
+  }
+
+  private static FlinkRuntimeException outOfMemory(
+      String operator, MemoryBudget.Shortfall shortfall) {
+    return new FlinkRuntimeException(
+        ("%s needs more than %s (%s). It holds %s of the %s of Alder state in this TaskManager."
+                + " The last checkpoint is intact. Raise the limit and the heap, raise the"
+                + " parallelism, or shorten the retention of state.")
+            .formatted(
+                operator,
+                AlderOptions.MAX_BYTES.key(),
+                MemoryBudget.describe(shortfall.limit()),
+                MemoryBudget.describe(shortfall.usedByAccount()),
+                MemoryBudget.describe(shortfall.usedByProcess())));
+  }
+}

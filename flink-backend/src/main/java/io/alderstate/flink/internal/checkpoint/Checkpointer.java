@@ -1,0 +1,155 @@
+package io.alderstate.flink.internal.checkpoint;
+
+import io.alderstate.flink.internal.state.StateInfo;
+import io.alderstate.flink.internal.state.StateStore;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.UUID;
+import java.util.concurrent.RunnableFuture;
+import org.apache.flink.api.common.typeutils.TypeSerializer;
+import org.apache.flink.core.fs.CloseableRegistry;
+import org.apache.flink.runtime.checkpoint.CheckpointOptions;
+import org.apache.flink.runtime.checkpoint.SnapshotType;
+import org.apache.flink.runtime.state.CheckpointStreamFactory;
+import org.apache.flink.runtime.state.DoneFuture;
+import org.apache.flink.runtime.state.KeyedStateHandle;
+import org.apache.flink.runtime.state.LocalRecoveryConfig;
+import org.apache.flink.runtime.state.SnapshotExecutionType;
+import org.apache.flink.runtime.state.SnapshotResult;
+import org.apache.flink.runtime.state.SnapshotStrategyRunner;
+import org.apache.flink.runtime.state.StreamStateHandle;
+
+/**
+ * The synchronous part of a task's checkpoints and native savepoints. It takes a snapshot of the
+ * tree and chooses between a base and a delta; no step depends on the size of the state.
+ */
+public final class Checkpointer {
+  /** A chain that holds this many times the live bytes is mostly waste, and is replaced. */
+  private static final int MAX_CHAIN_TO_STATE = 2;
+
+  private final StateStore store;
+  private final boolean incremental;
+  private final int maxChainLength;
+  private final LocalRecoveryConfig localRecovery;
+  private final CheckpointHistory history = new CheckpointHistory();
+  private final UUID backendId = UUID.randomUUID();
+
+  private boolean followsRestore;
+  private volatile long lastDeltaBytes;
+  private volatile int chainLength;
+
+  /** Creates a checkpointer whose first checkpoint is a base. */
+  public Checkpointer(
+      StateStore store,
+      boolean incremental,
+      int maxChainLength,
+      LocalRecoveryConfig localRecovery) {
+    this.store = store;
+    this.incremental = incremental;
+    this.maxChainLength = maxChainLength;
+    this.localRecovery = localRecovery;
+  }
+
+  /** Builds on the restored files, if they allow it. Call before the first write. */
+  public void continueFrom(Restore<?> restore) {
+    List<Segment> chain = restore.reusableChain();
+    if (incremental && !chain.isEmpty()) {
+      history.restored(
+          new CheckpointHistory.Parent(new SharedSnapshot(store.tree().snapshot()), chain));
+      followsRestore = true;
+      chainLength = chain.size();
+    }
+  }
+
+  /** Runs the synchronous part, on the task's thread, and returns the asynchronous one. */
+  public RunnableFuture<SnapshotResult<KeyedStateHandle>> start(
+      long checkpointId,
+      long timestamp,
+      CheckpointStreamFactory streams,
+      CheckpointOptions options,
+      TypeSerializer<?> keySerializer,
+      CloseableRegistry cancelRegistry)
+      throws Exception {
+    List<StateInfo> states = store.states().describe();
+    if (states.isEmpty()) {
+      return DoneFuture.of(SnapshotResult.empty());
+    }
+    SnapshotType type = options.getCheckpointType();
+    SnapshotType.SharingFilesStrategy sharing = type.getSharingFilesStrategy();
+    boolean shared = incremental && sharing != SnapshotType.SharingFilesStrategy.NO_SHARING;
+    ByteBuffer serializers = Manifest.describe(keySerializer, states);
+    SharedSnapshot snapshot = new SharedSnapshot(store.tree().snapshot());
+
+    CheckpointHistory.Parent parent = null;
+    if (shared) {
+      // Only a base drops expired entries, and the restored one may predate that setting.
+      boolean cleansUp = followsRestore && states.stream().anyMatch(s -> s.filter() != null);
+      boolean mayReuse = sharing == SnapshotType.SharingFilesStrategy.FORWARD_BACKWARD && !cleansUp;
+      followsRestore = false;
+      parent =
+          history.begin(
+              checkpointId,
+              snapshot,
+              chain -> mayReuse && isWorthExtending(chain, snapshot) && reserve(chain, streams));
+    }
+    boolean isCheckpoint = !type.isSavepoint();
+    Upload upload =
+        new Upload(
+            new Upload.Source(store.layout(), store.keyGroups(), states, serializers, snapshot),
+            parent,
+            new Upload.Target(
+                backendId,
+                shared,
+                isCheckpoint ? LocalCopy.of(localRecovery, checkpointId, backendId) : null),
+            (chain, deltaBytes) -> {
+              history.uploaded(snapshot, chain);
+              if (isCheckpoint) {
+                chainLength = chain.size();
+                lastDeltaBytes = deltaBytes;
+              }
+            });
+    return new SnapshotStrategyRunner<>(
+            "Alder snapshot", upload, cancelRegistry, SnapshotExecutionType.ASYNCHRONOUS)
+        .snapshot(checkpointId, timestamp, streams, options);
+  }
+
+  /** Takes the notice that a checkpoint is complete. Old and unknown ids are ignored. */
+  public void confirmed(long checkpointId) {
+    history.confirmed(checkpointId);
+  }
+
+  /** Takes the notice that a checkpoint will never complete. */
+  public void aborted(long checkpointId) {
+    history.aborted(checkpointId);
+  }
+
+  /** Returns the size of the last checkpoint's delta: zero if it wrote a base or had no changes. */
+  public long lastDeltaBytes() {
+    return lastDeltaBytes;
+  }
+
+  /** Returns the number of files, base and deltas, that the last checkpoint lists. */
+  public int chainLength() {
+    return chainLength;
+  }
+
+  /** Releases the snapshots kept for later deltas. Any thread may call it. */
+  public void close() {
+    history.close();
+  }
+
+  private boolean isWorthExtending(List<Segment> chain, SharedSnapshot state) {
+    long chainBytes = chain.stream().mapToLong(Segment::entryBytes).sum();
+    return chain.size() < maxChainLength && chainBytes <= MAX_CHAIN_TO_STATE * state.get().bytes();
+  }
+
+  /** With file merging, the TaskManager decides what can be reused, and must be told of it. */
+  private static boolean reserve(List<Segment> chain, CheckpointStreamFactory streams) {
+    List<StreamStateHandle> files = chain.stream().map(Segment::remote).toList();
+    if (!files.stream().allMatch(streams::couldReuseStateHandle)) {
+      return false;
+    }
+    streams.reusePreviousStateHandle(files);
+    return true;
+  }
+}

@@ -1,0 +1,80 @@
+package io.alderstate.flink.internal.checkpoint;
+
+import io.alderstate.flink.internal.state.StateInfo;
+import io.alderstate.log.LogReader;
+import io.alderstate.log.LogWriter;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.apache.flink.api.common.typeutils.TypeSerializer;
+import org.apache.flink.core.fs.CloseableRegistry;
+import org.apache.flink.core.memory.DataInputDeserializer;
+import org.apache.flink.core.memory.DataOutputSerializer;
+import org.apache.flink.runtime.state.KeyedBackendSerializationProxy;
+import org.apache.flink.runtime.state.StreamStateHandle;
+import org.apache.flink.runtime.state.metainfo.StateMetaInfoSnapshot;
+
+/**
+ * Says what a native snapshot holds. It is the metadata of a log file without entries, which gives
+ * it a checksum.
+ *
+ * <pre>
+ * int    version of this list and of the entries' layout
+ * int    number of files; then for each, oldest first, its name (UTF) and entry bytes (long)
+ * ...    Flink's description of the key serializer and of each state, in order of state id
+ * </pre>
+ *
+ * @param files the entry bytes of each file by name, oldest first
+ */
+record Manifest<K>(Map<String, Long> files, KeyedBackendSerializationProxy<K> serializers) {
+  static final String FILE_NAME = "manifest";
+  static final int VERSION = 1;
+
+  /** Serializes the last part. Serializers are not thread-safe, so the task's thread does it. */
+  static ByteBuffer describe(TypeSerializer<?> keySerializer, List<StateInfo> states)
+      throws IOException {
+    DataOutputSerializer out = new DataOutputSerializer(1024);
+    List<StateMetaInfoSnapshot> descriptions = states.stream().map(StateInfo::meta).toList();
+    new KeyedBackendSerializationProxy<>(keySerializer, descriptions, false).write(out);
+    return out.wrapAsByteBuffer();
+  }
+
+  static void write(ByteBuffer serializers, List<Segment> chain, OutputStream file)
+      throws IOException {
+    DataOutputSerializer out = new DataOutputSerializer(1024);
+    out.writeInt(VERSION);
+    out.writeInt(chain.size());
+    for (Segment segment : chain) {
+      out.writeUTF(segment.name());
+      out.writeLong(segment.entryBytes());
+    }
+    out.write(serializers.array(), serializers.arrayOffset(), serializers.remaining());
+    new LogWriter(file, out.getCopyOfBuffer()).finish();
+  }
+
+  static <K> Manifest<K> read(
+      StreamStateHandle file, ClassLoader userCode, CloseableRegistry cancellation)
+      throws IOException {
+    DataInputDeserializer in;
+    try (LogReader log = HandleInput.openLog(file, cancellation)) {
+      in = new DataInputDeserializer(log.metadata());
+    }
+    int version = in.readInt();
+    if (version > VERSION) {
+      throw new IOException(
+          ("Alder checkpoint \"%s\" has format version %d, but this release reads up to version"
+                  + " %d. Upgrade Alder to the release that wrote it.")
+              .formatted(HandleInput.name(file), version, VERSION));
+    }
+    Map<String, Long> files = new LinkedHashMap<>();
+    for (int left = in.readInt(); left > 0; left--) {
+      files.put(in.readUTF(), in.readLong());
+    }
+    KeyedBackendSerializationProxy<K> serializers = new KeyedBackendSerializationProxy<>(userCode);
+    serializers.read(in);
+    return new Manifest<>(files, serializers);
+  }
+}

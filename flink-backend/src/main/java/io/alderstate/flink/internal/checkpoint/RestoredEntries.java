@@ -1,0 +1,133 @@
+package io.alderstate.flink.internal.checkpoint;
+
+import io.alderstate.Cursor;
+import io.alderstate.Direction;
+import io.alderstate.Engine;
+import io.alderstate.KeyRange;
+import io.alderstate.OrderedMap;
+import io.alderstate.flink.internal.state.KeyLayout;
+import io.alderstate.flink.internal.state.StateStore;
+import io.alderstate.log.LogReader;
+import io.alderstate.log.Replay;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import org.apache.flink.core.fs.CloseableRegistry;
+import org.apache.flink.util.IOUtils;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * All that a task restores from native snapshots, as one ascending run for a bulk load. It reads
+ * only the sections of the task's key groups, and has one chain's files open at a time.
+ */
+final class RestoredEntries implements Cursor {
+  private final StateStore store;
+  private final Iterator<StoredChain> chains;
+  private final CloseableRegistry cancellation;
+  private final List<LogReader> files = new ArrayList<>();
+
+  private @Nullable StoredChain chain;
+  private int nextGroup;
+  private int lastGroup;
+  private Cursor current = Replay.of(List.of());
+
+  /** Takes chains in ascending order of their key groups. */
+  RestoredEntries(StateStore store, List<StoredChain> chains, CloseableRegistry cancellation) {
+    this.store = store;
+    this.chains = chains.iterator();
+    this.cancellation = cancellation;
+  }
+
+  @Override
+  public boolean next() {
+    while (!current.next()) {
+      if (!advance()) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private boolean advance() {
+    current.close();
+    while (chain == null || nextGroup > lastGroup) {
+      if (!chains.hasNext()) {
+        return false;
+      }
+      chain = open(chains.next());
+    }
+    if (chain.keepsStateIds()) {
+      current = replay(nextGroup, lastGroup);
+      nextGroup = lastGroup + 1;
+    } else {
+      current = renumbered(chain, nextGroup++);
+    }
+    return true;
+  }
+
+  private StoredChain open(StoredChain next) {
+    closeFiles();
+    nextGroup = Math.max(next.keyGroups().getStartKeyGroup(), store.keyGroups().getStartKeyGroup());
+    lastGroup = Math.min(next.keyGroups().getEndKeyGroup(), store.keyGroups().getEndKeyGroup());
+    try {
+      next.open(files, cancellation);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e.getMessage(), e);
+    }
+    return next;
+  }
+
+  private Cursor replay(int first, int last) {
+    return Replay.of(files.stream().map(file -> file.read(first, last)).toList());
+  }
+
+  /**
+   * Tasks number states in the order they first use them, so after scaling down the numbers can
+   * differ. New numbers change the order within a key group, which is sorted again on the side.
+   */
+  private Cursor renumbered(StoredChain source, int group) {
+    KeyLayout layout = store.layout();
+    OrderedMap sorted = Engine.DEFAULT.newMap();
+    try (Cursor entries = replay(group, group)) {
+      while (entries.next()) {
+        byte[] key = entries.key();
+        int stateId = source.newStateId(layout.stateId(key));
+        sorted.put(layout.withStateId(layout.withoutStateId(key), stateId), entries.value());
+      }
+    }
+    return sorted.cursor(KeyRange.all(), Direction.ASCENDING);
+  }
+
+  @Override
+  public int keyLength() {
+    return current.keyLength();
+  }
+
+  @Override
+  public int valueLength() {
+    return current.valueLength();
+  }
+
+  @Override
+  public void copyKey(byte[] target, int offset) {
+    current.copyKey(target, offset);
+  }
+
+  @Override
+  public void copyValue(byte[] target, int offset) {
+    current.copyValue(target, offset);
+  }
+
+  @Override
+  public void close() {
+    current.close();
+    closeFiles();
+  }
+
+  private void closeFiles() {
+    IOUtils.closeAllQuietly(files);
+    files.clear();
+  }
+}

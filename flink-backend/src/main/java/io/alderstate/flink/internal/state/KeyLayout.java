@@ -1,0 +1,95 @@
+package io.alderstate.flink.internal.state;
+
+import io.alderstate.KeyRange;
+import java.util.Arrays;
+import org.apache.flink.runtime.state.CompositeKeySerializationUtils;
+
+/**
+ * The layout of the tree's entries.
+ *
+ * <pre>
+ * kind                           key                                        value
+ * value, reducing, aggregating   group, state, key, namespace               value
+ * list                           group, state, key, namespace, chunk number elements joined by ','
+ * map                            group, state, key, namespace, user key     null flag, value
+ * timer                          group, state, timer                        empty
+ * </pre>
+ *
+ * Without the state id and the chunk number, these are the bytes of a canonical savepoint. The
+ * group takes one byte for up to 128 key groups and otherwise two. A state id below 128 takes one
+ * byte, any other two with the top bit set, so ids sort as numbers.
+ */
+public final class KeyLayout {
+  private static final int WIDE_ID = 0x80;
+
+  private final int groupBytes;
+
+  /** Creates the layout for a job with that many key groups in all. */
+  public KeyLayout(int numberOfKeyGroups) {
+    groupBytes =
+        CompositeKeySerializationUtils.computeRequiredBytesInKeyGroupPrefix(numberOfKeyGroups);
+  }
+
+  /** Returns the key group of an entry. */
+  public int group(byte[] key) {
+    return CompositeKeySerializationUtils.extractKeyGroup(groupBytes, key);
+  }
+
+  /** Returns the state id of an entry. */
+  public int stateId(byte[] key) {
+    int first = key[groupBytes] & 0xFF;
+    return first < WIDE_ID ? first : (first - WIDE_ID) << 8 | (key[groupBytes + 1] & 0xFF);
+  }
+
+  /** Returns the keys of one key group. */
+  public KeyRange range(int group) {
+    byte[] prefix = new byte[groupBytes];
+    CompositeKeySerializationUtils.serializeKeyGroup(group, prefix);
+    return KeyRange.prefix(prefix);
+  }
+
+  /** Returns the keys of one state in one key group. */
+  KeyRange range(int group, int stateId) {
+    return KeyRange.prefix(prefix(group, stateId));
+  }
+
+  int prefixLength(int stateId) {
+    return groupBytes + (stateId < WIDE_ID ? 1 : 2);
+  }
+
+  byte[] prefix(int group, int stateId) {
+    byte[] prefix = new byte[prefixLength(stateId)];
+    writePrefix(group, stateId, prefix);
+    return prefix;
+  }
+
+  /** Overwrites the first {@link #prefixLength} bytes of {@code key}. */
+  void writePrefix(int group, int stateId, byte[] key) {
+    int at = 0;
+    if (groupBytes == 2) {
+      key[at++] = (byte) (group >>> 8);
+    }
+    key[at++] = (byte) group;
+    if (stateId >= WIDE_ID) {
+      key[at++] = (byte) (WIDE_ID | stateId >>> 8);
+    }
+    key[at] = (byte) stateId;
+  }
+
+  /** Returns a copy of {@code key} without its state id. */
+  public byte[] withoutStateId(byte[] key) {
+    int body = prefixLength(stateId(key));
+    byte[] result = Arrays.copyOf(key, groupBytes + key.length - body);
+    System.arraycopy(key, body, result, groupBytes, key.length - body);
+    return result;
+  }
+
+  /** The reverse of {@link #withoutStateId}. */
+  public byte[] withStateId(byte[] key, int stateId) {
+    int body = prefixLength(stateId);
+    byte[] result = new byte[body + key.length - groupBytes];
+    writePrefix(group(key), stateId, result);
+    System.arraycopy(key, groupBytes, result, body, key.length - groupBytes);
+    return result;
+  }
+}

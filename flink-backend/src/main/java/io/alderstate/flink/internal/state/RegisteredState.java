@@ -1,0 +1,65 @@
+package io.alderstate.flink.internal.state;
+
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.apache.flink.api.common.state.StateDescriptor;
+import org.apache.flink.runtime.state.RegisteredKeyValueStateBackendMetaInfo;
+import org.apache.flink.runtime.state.RegisteredStateMetaInfoBase;
+import org.apache.flink.runtime.state.StateSnapshotTransformer;
+import org.jspecify.annotations.Nullable;
+
+/** A state or timer queue of the task. {@link StateRegistry}'s lock guards what changes here. */
+public final class RegisteredState {
+  private final int id;
+  private final String name;
+  private final Set<Integer> groupsChangedByWorkers = ConcurrentHashMap.newKeySet();
+
+  RegisteredStateMetaInfoBase meta;
+  StateSnapshotTransformer.StateSnapshotTransformFactory<?> snapshotTransform =
+      StateSnapshotTransformer.StateSnapshotTransformFactory.noTransform();
+
+  /** False until the job has declared its serializers, which may differ from the restored ones. */
+  boolean declared;
+
+  RegisteredState(int id, RegisteredStateMetaInfoBase meta) {
+    this.id = id;
+    this.name = meta.getName();
+    this.meta = meta;
+  }
+
+  /** Returns the number that leads this state's entries within a key group. */
+  public int id() {
+    return id;
+  }
+
+  /** Returns true for list state. */
+  public boolean isList() {
+    return kind() == StateDescriptor.Type.LIST;
+  }
+
+  /** Returns true for map state. */
+  public boolean isMap() {
+    return kind() == StateDescriptor.Type.MAP;
+  }
+
+  /** Returns a new reader of this state's values. Timers have none. */
+  public Elements elements() {
+    var keyValue = (RegisteredKeyValueStateBackendMetaInfo<?, ?>) meta;
+    return new Elements(keyValue.getStateType(), keyValue.getStateSerializer());
+  }
+
+  String name() {
+    return name;
+  }
+
+  /** For timers: the key groups whose cached head may be out of date. */
+  Set<Integer> groupsChangedByWorkers() {
+    return groupsChangedByWorkers;
+  }
+
+  private StateDescriptor.@Nullable Type kind() {
+    return meta instanceof RegisteredKeyValueStateBackendMetaInfo<?, ?> keyValue
+        ? keyValue.getStateType()
+        : null;
+  }
+}

@@ -1,0 +1,201 @@
+package io.alderstate.flink.internal.state;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.apache.flink.api.common.ExecutionConfig;
+import org.apache.flink.api.common.state.AggregatingStateDescriptor;
+import org.apache.flink.api.common.state.ReducingStateDescriptor;
+import org.apache.flink.api.common.state.State;
+import org.apache.flink.api.common.state.StateDescriptor;
+import org.apache.flink.api.common.typeutils.TypeSerializer;
+import org.apache.flink.api.java.tuple.Tuple2;
+import org.apache.flink.core.fs.CloseableRegistry;
+import org.apache.flink.runtime.state.AbstractKeyedStateBackend;
+import org.apache.flink.runtime.state.KeyGroupedInternalPriorityQueue;
+import org.apache.flink.runtime.state.Keyed;
+import org.apache.flink.runtime.state.PriorityComparable;
+import org.apache.flink.runtime.state.StateBackend;
+import org.apache.flink.runtime.state.StateSnapshotTransformer;
+import org.apache.flink.runtime.state.heap.HeapPriorityQueueElement;
+import org.apache.flink.runtime.state.metrics.LatencyTrackingStateConfig;
+import org.apache.flink.runtime.state.metrics.SizeTrackingStateConfig;
+import org.apache.flink.util.FlinkRuntimeException;
+import org.apache.flink.util.StateMigrationException;
+
+/**
+ * One thread's way into a task's {@link StateStore}: its current key, and states with buffers and
+ * serializer copies of their own. Several may work on one store at once, on different keys.
+ */
+public abstract class StateAccess<K> extends AbstractKeyedStateBackend<K> {
+  /** What a finished checkpoint lets each TTL sweep visit, so that idle states shrink too. */
+  private static final int IDLE_SWEEP_ENTRIES = 4096;
+
+  private final StateStore store;
+  private final CurrentKey<K> currentKey;
+  private final ExecutionConfig executionConfig;
+  private final Map<String, TtlSweeper> sweepers = new HashMap<>();
+
+  /** Creates the access of the task's own thread. */
+  protected StateAccess(
+      StateStore store,
+      TypeSerializer<K> keySerializer,
+      StateBackend.KeyedStateBackendParameters<K> task,
+      LatencyTrackingStateConfig latencyTracking,
+      SizeTrackingStateConfig sizeTracking) {
+    super(
+        task.getKvStateRegistry(),
+        keySerializer,
+        task.getEnv().getUserCodeClassLoader().asClassLoader(),
+        task.getEnv().getExecutionConfig(),
+        task.getTtlTimeProvider(),
+        latencyTracking,
+        sizeTracking,
+        task.getCancelStreamRegistry(),
+        new CurrentKey<>(keySerializer, store.keyGroups(), store.numberOfKeyGroups()));
+    this.store = store;
+    this.currentKey = (CurrentKey<K>) keyContext;
+    this.executionConfig = task.getEnv().getExecutionConfig();
+  }
+
+  /** Creates a further access, which tracks neither latency nor size. */
+  StateAccess(StateAccess<K> task, TypeSerializer<K> keySerializer) {
+    super(
+        null,
+        keySerializer,
+        task.userCodeClassLoader,
+        task.executionConfig,
+        task.ttlTimeProvider,
+        LatencyTrackingStateConfig.disabled(),
+        SizeTrackingStateConfig.disabled(),
+        new CloseableRegistry(),
+        new CurrentKey<>(keySerializer, task.keyGroupRange, task.numberOfKeyGroups));
+    this.store = task.store;
+    this.currentKey = (CurrentKey<K>) keyContext;
+    this.executionConfig = task.executionConfig;
+  }
+
+  /**
+   * Returns an access for another thread, on the same tree. No two threads may have the same
+   * current key at once, and all must be idle while a snapshot is started or timers are polled.
+   */
+  public final StateAccess<K> newWorkerAccess() {
+    return new WorkerAccess<>(this, keySerializer.duplicate());
+  }
+
+  /** Lets the TTL sweeps go on a little, even in states that nothing reads or writes. */
+  protected final void sweepExpired() {
+    sweepers.values().forEach(sweeper -> sweeper.advance(IDLE_SWEEP_ENTRIES));
+  }
+
+  <T extends Keyed<?> & PriorityComparable<? super T>> TimerSet<T> openTimers(
+      StateStore shared, RegisteredState state, TypeSerializer<T> serializer) {
+    return new TimerQueue<>(shared, state, serializer);
+  }
+
+  @Override
+  @SuppressWarnings("TypeParameterUnusedInFormals") // Flink's signature.
+  public final <N, V, E, S extends State, I extends S> I createOrUpdateInternalState(
+      TypeSerializer<N> namespaceSerializer,
+      StateDescriptor<S, V> descriptor,
+      StateSnapshotTransformer.StateSnapshotTransformFactory<E> snapshotTransform)
+      throws StateMigrationException {
+    return createOrUpdateInternalState(namespaceSerializer, descriptor, snapshotTransform, false);
+  }
+
+  @Override
+  @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"}) // Flink's signature.
+  public final <N, V, E, S extends State, I extends S> I createOrUpdateInternalState(
+      TypeSerializer<N> namespaceSerializer,
+      StateDescriptor<S, V> descriptor,
+      StateSnapshotTransformer.StateSnapshotTransformFactory<E> snapshotTransform,
+      boolean provisional)
+      throws StateMigrationException {
+    StateBinding<K, N, V> binding =
+        store
+            .states()
+            .bind(
+                currentKey,
+                namespaceSerializer,
+                descriptor,
+                snapshotTransform,
+                provisional,
+                ttlTimeProvider);
+    sweepers.compute(descriptor.getName(), (name, replaced) -> binding.sweeper());
+    return (I) newState(binding, descriptor);
+  }
+
+  @SuppressWarnings("unchecked") // A descriptor's kind fixes its value type.
+  private static <K, N, V> State newState(
+      StateBinding<K, N, V> binding, StateDescriptor<?, V> descriptor) {
+    StateBinding<K, N, ?> untyped = binding;
+    return switch (descriptor.getType()) {
+      case VALUE -> new AlderValueState<>(binding, descriptor.getDefaultValue());
+      case LIST -> new AlderListState<>((StateBinding<K, N, List<Object>>) untyped);
+      case MAP -> new AlderMapState<>((StateBinding<K, N, Map<Object, Object>>) untyped);
+      case REDUCING ->
+          new AlderReducingState<>(
+              binding, ((ReducingStateDescriptor<V>) descriptor).getReduceFunction());
+      case AGGREGATING ->
+          new AlderAggregatingState<>(
+              binding, ((AggregatingStateDescriptor<?, V, ?>) descriptor).getAggregateFunction());
+      default ->
+          throw new FlinkRuntimeException(
+              "Alder does not support " + descriptor.getType() + " state: " + descriptor);
+    };
+  }
+
+  @Override
+  public final <T extends HeapPriorityQueueElement & PriorityComparable<? super T> & Keyed<?>>
+      KeyGroupedInternalPriorityQueue<T> create(String name, TypeSerializer<T> serializer) {
+    return create(name, serializer, false);
+  }
+
+  /** A queue that is created again replaces the earlier one, which must not be used further. */
+  @Override
+  public final <T extends HeapPriorityQueueElement & PriorityComparable<? super T> & Keyed<?>>
+      KeyGroupedInternalPriorityQueue<T> create(
+          String name, TypeSerializer<T> serializer, boolean provisional) {
+    return store
+        .states()
+        .bindTimers(name, serializer, provisional, (state, own) -> openTimers(store, state, own));
+  }
+
+  @Override
+  public final <N> Stream<K> getKeys(String state, N namespace) {
+    return getKeys(List.of(state), namespace);
+  }
+
+  @Override
+  public final <N> Stream<K> getKeys(List<String> states, N namespace) {
+    return new KeyScan<>(store, currentKey).keys(states, namespace);
+  }
+
+  @Override
+  public final <N> Stream<Tuple2<K, N>> getKeysAndNamespaces(String state) {
+    return new KeyScan<>(store, currentKey).keysAndNamespaces(state);
+  }
+
+  /** Counts a list or map once, as Flink's heap backend does. */
+  @Override
+  public final int numKeyValueStateEntries() {
+    long count = 0;
+    for (String state : store.states().names()) {
+      try (Stream<?> entries = getKeysAndNamespaces(state)) {
+        count += entries.count();
+      }
+    }
+    return Math.toIntExact(count);
+  }
+
+  @Override
+  public final boolean isSafeToReuseKVState() {
+    return true;
+  }
+
+  @Override
+  public final String getBackendTypeIdentifier() {
+    return "alder";
+  }
+}

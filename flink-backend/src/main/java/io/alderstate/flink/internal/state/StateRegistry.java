@@ -1,0 +1,168 @@
+package io.alderstate.flink.internal.state;
+
+import static org.apache.flink.util.Preconditions.checkState;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiFunction;
+import org.apache.flink.api.common.state.StateDescriptor;
+import org.apache.flink.api.common.state.StateTtlConfig;
+import org.apache.flink.api.common.typeutils.TypeSerializer;
+import org.apache.flink.runtime.state.RegisteredKeyValueStateBackendMetaInfo;
+import org.apache.flink.runtime.state.RegisteredPriorityQueueStateBackendMetaInfo;
+import org.apache.flink.runtime.state.RegisteredStateMetaInfoBase;
+import org.apache.flink.runtime.state.StateSnapshotTransformer;
+import org.apache.flink.runtime.state.metainfo.StateMetaInfoSnapshot;
+import org.apache.flink.runtime.state.ttl.TtlStateFactory;
+import org.apache.flink.runtime.state.ttl.TtlTimeProvider;
+import org.apache.flink.util.StateMigrationException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The names, ids and serializers of a task's states. Any thread may register one; reading and
+ * writing a state never comes here. Ids count up from zero and are never reused.
+ */
+public final class StateRegistry {
+  private final StateStore store;
+  private final Map<String, RegisteredState> states = new LinkedHashMap<>();
+
+  StateRegistry(StateStore store) {
+    this.store = store;
+  }
+
+  /** Returns the state that a restored description names, adding it if it is new. */
+  public synchronized RegisteredState restore(StateMetaInfoSnapshot meta) {
+    RegisteredState known = states.get(meta.getName());
+    return known != null
+        ? known
+        : add(RegisteredKeyValueStateBackendMetaInfo.fromMetaInfoSnapshot(meta));
+  }
+
+  /** Describes all states, restored ones that the job never used included, in order of id. */
+  public synchronized List<StateInfo> describe() {
+    return states.values().stream().map(StateInfo::of).toList();
+  }
+
+  synchronized List<String> names() {
+    return List.copyOf(states.keySet());
+  }
+
+  /** Returns a key-value state's id and a copy of its namespace serializer, or null. */
+  synchronized <N> KeyScan.@Nullable Source<N> scanSource(String name) {
+    RegisteredState state = states.get(name);
+    if (state == null || !(state.meta instanceof RegisteredKeyValueStateBackendMetaInfo)) {
+      return null;
+    }
+    RegisteredKeyValueStateBackendMetaInfo<N, ?> meta = keyValueMeta(state);
+    return new KeyScan.Source<>(state.id(), meta.getNamespaceSerializer().duplicate());
+  }
+
+  /**
+   * Registers a state, migrating restored values if need be, and binds it to a thread's key.
+   *
+   * @param provisional true if the state will be registered again with other serializers, as when
+   *     Flink's changelog is replayed
+   */
+  synchronized <K, N, V> StateBinding<K, N, V> bind(
+      CurrentKey<K> currentKey,
+      TypeSerializer<N> namespaceSerializer,
+      StateDescriptor<?, V> descriptor,
+      StateSnapshotTransformer.StateSnapshotTransformFactory<?> snapshotTransform,
+      boolean provisional,
+      TtlTimeProvider clock)
+      throws StateMigrationException {
+    RegisteredState state = states.get(descriptor.getName());
+    if (state == null) {
+      state =
+          add(
+              new RegisteredKeyValueStateBackendMetaInfo<>(
+                  descriptor.getType(),
+                  descriptor.getName(),
+                  namespaceSerializer,
+                  descriptor.getSerializer()));
+    } else {
+      keyValueMeta(state).checkStateMetaInfo(descriptor);
+      if (!state.declared) {
+        new Migration(store, state, clock)
+            .upgrade(keyValueMeta(state), namespaceSerializer, descriptor.getSerializer());
+      }
+    }
+    RegisteredKeyValueStateBackendMetaInfo<N, V> meta = keyValueMeta(state);
+    state.snapshotTransform = snapshotTransform;
+    markDeclared(state, provisional);
+    return new StateBinding<>(
+        store,
+        state.id(),
+        currentKey,
+        meta.getNamespaceSerializer().duplicate(),
+        meta.getStateSerializer().duplicate(),
+        sweeper(state, descriptor, clock));
+  }
+
+  /** Registers a timer queue, and has {@code open} make a thread's way to it. */
+  synchronized <T, Q> Q bindTimers(
+      String name,
+      TypeSerializer<T> serializer,
+      boolean provisional,
+      BiFunction<RegisteredState, TypeSerializer<T>, Q> open) {
+    RegisteredState state = states.get(name);
+    if (state == null) {
+      state = add(new RegisteredPriorityQueueStateBackendMetaInfo<>(name, serializer));
+    } else if (!state.declared) {
+      Migration.upgradeTimers(timerMeta(state), serializer);
+    }
+    RegisteredPriorityQueueStateBackendMetaInfo<T> meta = timerMeta(state);
+    markDeclared(state, provisional);
+    return open.apply(state, meta.getElementSerializer().duplicate());
+  }
+
+  private RegisteredState add(RegisteredStateMetaInfoBase meta) {
+    checkState(
+        states.size() < Short.MAX_VALUE, "An operator can have at most 32,767 keyed states.");
+    RegisteredState state = new RegisteredState(states.size(), meta);
+    states.put(meta.getName(), state);
+    return state;
+  }
+
+  private static void markDeclared(RegisteredState state, boolean provisional) {
+    state.declared = !provisional;
+    if (provisional) {
+      state.meta = state.meta.withSerializerUpgradesAllowed();
+    }
+  }
+
+  /** Both background strategies, Flink's incremental one and RocksDB's, become the same sweep. */
+  private @Nullable TtlSweeper sweeper(
+      RegisteredState state, StateDescriptor<?, ?> descriptor, TtlTimeProvider clock) {
+    StateTtlConfig ttl = descriptor.getTtlConfig();
+    boolean wanted =
+        ttl.isEnabled()
+            && TtlStateFactory.TtlSerializer.isTtlStateSerializer(descriptor.getSerializer())
+            && (ttl.getCleanupStrategies().getIncrementalCleanupStrategy() != null
+                || ttl.getCleanupStrategies().inRocksdbCompactFilter());
+    return wanted
+        ? new TtlSweeper(store, state.id(), state.elements(), ttl.getTimeToLive().toMillis(), clock)
+        : null;
+  }
+
+  @SuppressWarnings("unchecked") // Registration checks the serializers against each other.
+  private static <N, V> RegisteredKeyValueStateBackendMetaInfo<N, V> keyValueMeta(
+      RegisteredState state) {
+    checkState(
+        state.meta instanceof RegisteredKeyValueStateBackendMetaInfo,
+        "\"%s\" names a timer queue. Give the state another name.",
+        state.name());
+    return (RegisteredKeyValueStateBackendMetaInfo<N, V>) state.meta;
+  }
+
+  @SuppressWarnings("unchecked") // As above.
+  private static <T> RegisteredPriorityQueueStateBackendMetaInfo<T> timerMeta(
+      RegisteredState state) {
+    checkState(
+        state.meta instanceof RegisteredPriorityQueueStateBackendMetaInfo,
+        "\"%s\" names a state. Give the timer queue another name.",
+        state.name());
+    return (RegisteredPriorityQueueStateBackendMetaInfo<T>) state.meta;
+  }
+}

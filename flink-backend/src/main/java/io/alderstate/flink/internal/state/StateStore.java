@@ -1,0 +1,111 @@
+package io.alderstate.flink.internal.state;
+
+import io.alderstate.Cursor;
+import io.alderstate.Engine;
+import io.alderstate.OrderedMap;
+import io.alderstate.internal.MemoryAccount;
+import io.alderstate.internal.MemoryBudget;
+import java.util.function.Function;
+import java.util.function.ToLongFunction;
+import org.apache.flink.runtime.state.KeyGroupRange;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What all threads of a task share: the one tree with its memory limit, and the registry of states.
+ * Writes that can grow the tree go through this class. No method but the registry's takes a lock.
+ */
+public final class StateStore implements AutoCloseable {
+  private record Contents(OrderedMap tree, MemoryAccount account) {}
+
+  private final KeyGroupRange keyGroups;
+  private final int numberOfKeyGroups;
+  private final KeyLayout layout;
+  private final StateRegistry states = new StateRegistry(this);
+
+  /** Null once closed. Nothing else keeps the tree, so states that outlive the task do not. */
+  private volatile @Nullable Contents contents;
+
+  /** Creates an empty store that throws what {@code refusal} makes rather than pass the limit. */
+  public StateStore(
+      Engine engine,
+      KeyGroupRange keyGroups,
+      int numberOfKeyGroups,
+      long memoryLimit,
+      Function<MemoryBudget.Shortfall, RuntimeException> refusal) {
+    this.keyGroups = keyGroups;
+    this.numberOfKeyGroups = numberOfKeyGroups;
+    this.layout = new KeyLayout(numberOfKeyGroups);
+    OrderedMap tree = engine.newMap();
+    this.contents =
+        new Contents(tree, MemoryBudget.process().open(engine, tree, memoryLimit, refusal));
+  }
+
+  /** Returns the tree, for reads, removals and snapshots. */
+  public OrderedMap tree() {
+    return open().tree();
+  }
+
+  /** Writes an entry, within the memory limit. */
+  public void put(byte[] key, byte[] value) {
+    put(key, key.length, value, value.length);
+  }
+
+  void put(byte[] key, int keyLength, byte[] value, int valueLength) {
+    Contents open = open();
+    open.account().checkPut(key, keyLength, valueLength);
+    open.tree().put(key, keyLength, value, valueLength);
+  }
+
+  /** Bulk-loads entries, within the memory limit. */
+  public void load(Cursor sorted) {
+    open().account().load(sorted);
+  }
+
+  /** Returns a figure of the tree, or zero once closed: metrics may be read at any time. */
+  public long measure(ToLongFunction<OrderedMap> figure) {
+    Contents current = contents;
+    return current == null ? 0 : figure.applyAsLong(current.tree());
+  }
+
+  /** Returns the key groups that this task owns. */
+  public KeyGroupRange keyGroups() {
+    return keyGroups;
+  }
+
+  /** Returns the layout of the tree's keys. */
+  public KeyLayout layout() {
+    return layout;
+  }
+
+  /** Returns the registry of states. */
+  public StateRegistry states() {
+    return states;
+  }
+
+  int numberOfKeyGroups() {
+    return numberOfKeyGroups;
+  }
+
+  /** Returns false after {@link #close}. */
+  public boolean isOpen() {
+    return contents != null;
+  }
+
+  /** Lets go of the tree. A thread that is inside it finishes that call; its next one throws. */
+  @Override
+  public void close() {
+    Contents closing = contents;
+    contents = null;
+    if (closing != null) {
+      closing.account().close();
+    }
+  }
+
+  private Contents open() {
+    Contents current = contents;
+    if (current == null) {
+      throw new IllegalStateException("The Alder state backend of this task is closed.");
+    }
+    return current;
+  }
+}

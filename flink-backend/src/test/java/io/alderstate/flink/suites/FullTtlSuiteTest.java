@@ -1,0 +1,8 @@
+package io.alderstate.flink.suites;
+
+class FullTtlSuiteTest extends TtlSuite {
+  @Override
+  boolean incremental() {
+    return false;
+  }
+}

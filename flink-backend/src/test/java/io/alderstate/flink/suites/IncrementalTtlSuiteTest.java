@@ -1,0 +1,8 @@
+package io.alderstate.flink.suites;
+
+class IncrementalTtlSuiteTest extends TtlSuite {
+  @Override
+  boolean incremental() {
+    return true;
+  }
+}
