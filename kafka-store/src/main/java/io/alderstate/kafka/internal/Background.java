@@ -1,0 +1,47 @@
+package io.alderstate.kafka.internal;
+
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * Alder's two daemon threads. Each starts when it has work and ends when it has had none a while.
+ */
+public final class Background {
+  private static final ScheduledThreadPoolExecutor TIMER = thread("alder-timer");
+
+  /** One for the process, so that snapshots never take more than one core from the tasks. */
+  private static final ScheduledThreadPoolExecutor WRITER = thread("alder-snapshot-writer");
+
+  private Background() {}
+
+  /** Runs a short task once. */
+  public static Future<?> after(long delayMs, Runnable task) {
+    return TIMER.schedule(task, delayMs, TimeUnit.MILLISECONDS);
+  }
+
+  /** Runs a short task again and again until it is cancelled. */
+  public static Future<?> every(long delayMs, Runnable task) {
+    return TIMER.scheduleWithFixedDelay(task, delayMs, delayMs, TimeUnit.MILLISECONDS);
+  }
+
+  /** Queues a task that may wait for the disk or the broker. */
+  public static void write(Runnable task) {
+    WRITER.execute(task);
+  }
+
+  private static ScheduledThreadPoolExecutor thread(String name) {
+    ScheduledThreadPoolExecutor executor =
+        new ScheduledThreadPoolExecutor(
+            1,
+            task -> {
+              Thread thread = new Thread(task, name);
+              thread.setDaemon(true);
+              return thread;
+            });
+    executor.setRemoveOnCancelPolicy(true);
+    executor.setKeepAliveTime(10, TimeUnit.SECONDS);
+    executor.allowCoreThreadTimeOut(true);
+    return executor;
+  }
+}

@@ -1,0 +1,197 @@
+package io.alderstate.kafka.internal.host;
+
+import java.util.Collection;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.LongSupplier;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.metrics.Gauge;
+import org.apache.kafka.common.metrics.Sensor;
+import org.apache.kafka.streams.StreamsConfig;
+import org.apache.kafka.streams.errors.StreamsException;
+import org.apache.kafka.streams.errors.internals.FailedProcessingException;
+import org.apache.kafka.streams.processor.StateStore;
+import org.apache.kafka.streams.processor.StateStoreContext;
+import org.apache.kafka.streams.processor.internals.ChangelogRecordDeserializationHelper;
+import org.apache.kafka.streams.processor.internals.ClientUtils;
+import org.apache.kafka.streams.processor.internals.GlobalStreamThread;
+import org.apache.kafka.streams.processor.internals.InternalProcessorContext;
+import org.apache.kafka.streams.processor.internals.RecordBatchingStateRestoreCallback;
+import org.apache.kafka.streams.processor.internals.RecordCollector;
+import org.apache.kafka.streams.processor.internals.StreamThread;
+import org.apache.kafka.streams.processor.internals.metrics.StreamsMetricsImpl;
+import org.apache.kafka.streams.processor.internals.metrics.TaskMetrics;
+import org.apache.kafka.streams.query.Position;
+import org.apache.kafka.streams.state.internals.LegacyCheckpointingStateStore;
+import org.apache.kafka.streams.state.internals.WrappedStateStore;
+import org.jspecify.annotations.Nullable;
+
+/** The task that opened a store, as that store sees it. */
+public final class Host {
+
+  /** Who opened the store. */
+  public enum Opener {
+    /** An active or standby task. */
+    TASK,
+    /** The thread that keeps global stores. */
+    GLOBAL,
+    /** The pass at start-up that only asks local stores for their offsets. */
+    SURVEY,
+    /** A test driver, a mock context or a benchmark: there is no broker to talk to. */
+    OTHER
+  }
+
+  private static final String POSITIONS_IN_CHANGELOG = "__iq.consistency.offset.vector.enabled__";
+  private static final String TRANSACTIONAL = "enable.transactional.statestores";
+
+  private final StateStoreContext context;
+  private final @Nullable InternalProcessorContext<?, ?> internal;
+  private final StateStore root;
+  private final String storeName;
+  private final Map<String, Object> configs;
+  private final Thread thread = Thread.currentThread();
+  private final String threadName = thread.getName();
+
+  /** Call this in {@code init}, with its arguments. */
+  public Host(StateStoreContext context, StateStore root, String storeName) {
+    this.context = context;
+    this.internal = context instanceof InternalProcessorContext<?, ?> known ? known : null;
+    this.root = root;
+    this.storeName = storeName;
+    this.configs = context.appConfigs();
+  }
+
+  public StateStoreContext context() {
+    return context;
+  }
+
+  public Map<String, Object> configs() {
+    return configs;
+  }
+
+  public Opener opener() {
+    if (thread instanceof StreamThread) {
+      return Opener.TASK;
+    }
+    if (thread instanceof GlobalStreamThread) {
+      return Opener.GLOBAL;
+    }
+    return context.getClass().getName().endsWith("StateDirectory$StartupContext")
+        ? Opener.SURVEY
+        : Opener.OTHER;
+  }
+
+  public boolean isExactlyOnce() {
+    return StreamsConfig.EXACTLY_ONCE_V2.equals(
+        configs.get(StreamsConfig.PROCESSING_GUARANTEE_CONFIG));
+  }
+
+  public boolean isTransactional() {
+    return KafkaVersion.isAtLeast44() && flag(TRANSACTIONAL);
+  }
+
+  /**
+   * Returns true if a wrapper hides that the store manages its offsets. Kafka would then keep them
+   * in a file of its own and, after a restart, skip records that the store no longer has.
+   */
+  public boolean keepsOffsetsItself() {
+    return root instanceof LegacyCheckpointingStateStore;
+  }
+
+  public boolean isCached() {
+    return hasWrapper("Caching");
+  }
+
+  /** Returns false for a store without a changelog, and for one restored from an input topic. */
+  public boolean writesChangelog() {
+    return hasWrapper("ChangeLogging");
+  }
+
+  /** Returns the topic that the store is restored from, if it has one. */
+  public @Nullable String changelogTopic() {
+    return internal == null ? null : internal.changelogFor(storeName);
+  }
+
+  /**
+   * Waits until the broker has everything the task sent, and returns the last offset that it wrote
+   * to {@code partition}. Returns null if there is none, or if this is not the task's own thread.
+   */
+  public @Nullable Long flushChangelog(TopicPartition partition) {
+    RecordCollector collector =
+        context instanceof RecordCollector.Supplier supplier ? supplier.recordCollector() : null;
+    if (collector == null || !thread.equals(Thread.currentThread())) {
+      return null;
+    }
+    collector.flush();
+    return collector.offsets().get(partition);
+  }
+
+  /** Returns the close time up to which an emit-on-close aggregation has read the store, if any. */
+  public @Nullable Long lastEmitCloseTime() {
+    return internal == null ? null : internal.processorMetadataForKey(storeName);
+  }
+
+  /** Returns the application's configuration, for making clients like its own. */
+  public StreamsConfig streamsConfig() {
+    return new ClientUtils.QuietStreamsConfig(context.appConfigsWithPrefix(""));
+  }
+
+  /** Registers the store, to be restored from whole records. */
+  public void register(Consumer<Collection<ConsumerRecord<byte[], byte[]>>> restore) {
+    RecordBatchingStateRestoreCallback callback = restore::accept;
+    context.register(root, callback);
+  }
+
+  /** Advances {@code position} by what {@code batch} says of it, if the changelog has positions. */
+  public void restorePosition(Collection<ConsumerRecord<byte[], byte[]>> batch, Position position) {
+    if (flag(POSITIONS_IN_CHANGELOG)) {
+      for (ConsumerRecord<byte[], byte[]> record : batch) {
+        ChangelogRecordDeserializationHelper.applyChecksAndUpdatePosition(record, true, position);
+      }
+    }
+  }
+
+  /** Counts one record in the task's {@code dropped-records} metrics. */
+  public void recordDrop() {
+    // Looked up each time: Kafka replaces the sensor when a standby becomes active.
+    if (context.metrics() instanceof StreamsMetricsImpl metrics) {
+      TaskMetrics.droppedRecordsSensor(threadName, context.taskId().toString(), metrics).record();
+    }
+  }
+
+  /** Adds a gauge beside Kafka's own metrics of the store. Kafka removes it with those. */
+  public void addGauge(String scope, String name, String description, LongSupplier value) {
+    if (context.metrics() instanceof StreamsMetricsImpl metrics) {
+      Gauge<Long> gauge = (config, now) -> value.getAsLong();
+      String task = context.taskId().toString();
+      metrics.addStoreLevelMutableMetric(
+          task, scope, storeName, name, description, Sensor.RecordingLevel.INFO, gauge);
+    }
+  }
+
+  /**
+   * Returns an error that stops the task. A processing exception handler never sees it, so one that
+   * skips bad records cannot go on to skip every record.
+   */
+  public RuntimeException fatal(String message) {
+    return new FailedProcessingException(message, null, new StreamsException(message));
+  }
+
+  private boolean flag(String key) {
+    return Boolean.parseBoolean(String.valueOf(configs.get(key)));
+  }
+
+  /** Goes by name, as most of Kafka's wrappers are not public. */
+  private boolean hasWrapper(String prefix) {
+    String name = WrappedStateStore.class.getPackageName() + "." + prefix;
+    StateStore store = root;
+    while (store instanceof WrappedStateStore<?, ?, ?> wrapper) {
+      if (wrapper.getClass().getName().startsWith(name)) {
+        return true;
+      }
+      store = wrapper.wrapped();
+    }
+    return false;
+  }
+}

@@ -1,0 +1,213 @@
+package io.alderstate.kafka.internal.snapshot;
+
+import io.alderstate.kafka.internal.Background;
+import io.alderstate.kafka.internal.data.Table;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.Future;
+import java.util.function.BooleanSupplier;
+import org.apache.kafka.streams.query.Position;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Follows which changelog offsets a store's contents reflect, and saves the contents when they
+ * reflect some exactly. Only the thread that has the task calls it: the stream thread, or the state
+ * updater during a restore.
+ */
+public final class LocalSnapshots {
+  /*
+   * A snapshot must hold every record before its offset and none after it: a join store would get
+   * a replayed record twice. So the offsets that Kafka passes to commit() are not believed where
+   * there is a better source. They can be another store's, from an old .checkpoint file; they can
+   * lag, when a cache is flushed after they were read; and at shutdown they come even if the
+   * transaction failed.
+   *
+   *   after a restore     the offset of the last record applied
+   *   after own writes    the last offset acknowledged, once the producer has been flushed
+   *   after input         what commit() says, for stores whose changelog is an input topic
+   *
+   * Under exactly-once a running task does not call commit() at all. The store is then captured
+   * between two writes, inside a transaction, and the Archive saves it only when the broker shows
+   * that transaction as committed. It asks that for every own write under exactly-once, so no
+   * order of calls can put an aborted write into a snapshot.
+   */
+
+  /** How records get into the changelog while the task runs. */
+  public interface Sender {
+    /**
+     * Waits for all records sent so far, and returns the next offsets; null if they are unknown.
+     */
+    @Nullable Map<Integer, Long> flush();
+  }
+
+  /** A store rests this many times as long as its snapshot took, however short the interval. */
+  private static final int REST_FACTOR = 10;
+
+  private static final Duration COMMIT_TIMEOUT = Duration.ofMinutes(1);
+
+  /** A close follows the commit, so it need not wait long to see it. */
+  private static final Duration COMMIT_TIMEOUT_ON_CLOSE = Duration.ofSeconds(5);
+
+  /** On close, an unchanged snapshot is written again past this age, to keep it within reach. */
+  private static final long REFRESH_AGE_MS = Duration.ofHours(1).toMillis();
+
+  private final Archive archive;
+  private final Table table;
+  private final Position position;
+  private final long intervalMs;
+  private final @Nullable Sender sender;
+  private final boolean capturesBetweenWrites;
+  private final Object saving = new Object();
+
+  private Map<Integer, Long> nextOffsets;
+  private boolean written;
+  private boolean unproven;
+
+  /** Counts the times that {@link #nextOffsets} was set. */
+  private long changes;
+
+  /** False for good once the contents may differ from every prefix of the changelog. */
+  private boolean traceable = true;
+
+  /** The value of {@link #changes} in the snapshot on disk. */
+  private volatile long saved;
+
+  private volatile boolean due;
+  private volatile boolean stopped;
+  private volatile Future<?> timer;
+
+  /**
+   * Loads the snapshot into the empty {@code table} and {@code position}, if there is a good one.
+   *
+   * @param sender null for a store that writes no changelog
+   * @param commitsRarely true if {@link #committed} is not called while the task runs
+   */
+  public LocalSnapshots(
+      Archive archive,
+      Table table,
+      Position position,
+      long intervalMs,
+      @Nullable Sender sender,
+      boolean commitsRarely) {
+    this.archive = archive;
+    this.table = table;
+    this.position = position;
+    this.intervalMs = intervalMs;
+    this.sender = sender;
+    this.capturesBetweenWrites = commitsRarely && sender != null;
+    try {
+      nextOffsets = archive.load(table, position);
+    } catch (RuntimeException e) {
+      archive.close();
+      throw e;
+    }
+    timer = Background.after(intervalMs, () -> due = true);
+  }
+
+  /** Returns, for each partition, the first offset that the store does not reflect. */
+  public Map<Integer, Long> nextOffsets() {
+    return nextOffsets;
+  }
+
+  /** Call this before a write, at a time when every earlier one has been sent to the changelog. */
+  public void beforeWrite() {
+    if (capturesBetweenWrites && due) {
+      committed(Map.of());
+    }
+    written = true;
+  }
+
+  /** Runs {@code apply}, which writes a batch of the changelog that ends before an offset. */
+  public void restore(Runnable apply, int partition, long nextOffset) {
+    // Kafka replays over writes that it has not committed only if a processor wrote in close().
+    boolean exact = traceable && !written;
+    // Stays false if only part of the batch is applied.
+    traceable = false;
+    apply.run();
+    traceable = exact;
+    Map<Integer, Long> advanced = new HashMap<>(nextOffsets);
+    advanced.put(partition, nextOffset);
+    nextOffsets = advanced;
+    // A restore reads only committed records, and a task whose transaction fails is closed.
+    unproven = false;
+    changes++;
+  }
+
+  /** Call this on a commit, with the next offsets that Kafka reports. */
+  public void committed(Map<Integer, Long> reported) {
+    if (written && traceable) {
+      // Stays false if the flush throws: records were lost then.
+      traceable = false;
+      Map<Integer, Long> reached = sender == null ? reported : sender.flush();
+      if (reached != null) {
+        traceable = true;
+        nextOffsets = reached;
+        written = false;
+        unproven = true;
+        changes++;
+      }
+    }
+    if (due && changes != saved && traceable) {
+      due = false;
+      Capture capture = capture();
+      Background.write(() -> saveInBackground(capture));
+    }
+  }
+
+  /** Deletes the snapshot and takes no more, as Kafka has declared the store corrupt. */
+  public void corrupted() {
+    traceable = false;
+    stopped = true;
+    synchronized (saving) {
+      archive.discard();
+    }
+  }
+
+  /** Saves the store if it has not been written since its last commit. No file changes later. */
+  public void close() {
+    stopped = true;
+    synchronized (saving) {
+      timer.cancel(false);
+      try {
+        if (traceable && !written && (changes != saved || archive.ageMs() > REFRESH_AGE_MS)) {
+          save(capture(), COMMIT_TIMEOUT_ON_CLOSE, () -> false);
+        }
+      } finally {
+        archive.close();
+      }
+    }
+  }
+
+  private Capture capture() {
+    return new Capture(
+        table.live().freeze(),
+        position.copy(),
+        nextOffsets,
+        unproven,
+        changes,
+        System.currentTimeMillis());
+  }
+
+  private void saveInBackground(Capture capture) {
+    synchronized (saving) {
+      if (stopped) {
+        capture.view().close();
+        return;
+      }
+      if (save(capture, COMMIT_TIMEOUT, () -> stopped)) {
+        saved = capture.changes();
+      }
+      long restMs = Math.max(intervalMs, REST_FACTOR * archive.durationMs());
+      timer = Background.after(restMs, () -> due = true);
+    }
+  }
+
+  private boolean save(Capture capture, Duration commitTimeout, BooleanSupplier cancelled) {
+    try {
+      return archive.save(capture, commitTimeout, cancelled);
+    } finally {
+      capture.view().close();
+    }
+  }
+}

@@ -1,0 +1,286 @@
+package io.alderstate.kafka.internal.store;
+
+import static java.util.Objects.requireNonNull;
+
+import io.alderstate.kafka.internal.Settings;
+import io.alderstate.kafka.internal.data.Table;
+import io.alderstate.kafka.internal.data.View;
+import io.alderstate.kafka.internal.host.Host;
+import io.alderstate.kafka.internal.host.KafkaVersion;
+import java.util.Collection;
+import java.util.Locale;
+import java.util.Map;
+import java.util.function.Supplier;
+import java.util.function.ToLongFunction;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.IsolationLevel;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.utils.Bytes;
+import org.apache.kafka.streams.errors.InvalidStateStoreException;
+import org.apache.kafka.streams.processor.StateStore;
+import org.apache.kafka.streams.processor.StateStoreContext;
+import org.apache.kafka.streams.query.Position;
+import org.apache.kafka.streams.query.PositionBound;
+import org.apache.kafka.streams.query.Query;
+import org.apache.kafka.streams.query.QueryConfig;
+import org.apache.kafka.streams.query.QueryResult;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The life cycle that every kind of store shares.
+ *
+ * <p>A read-only view of a store is a second object of its class. It has the same life and reads
+ * from elsewhere, such as the last commit.
+ *
+ * @param <D> the data logic of the kind
+ */
+abstract class AlderStore<D> implements StateStore {
+  static final String METRICS_SCOPE = "alder";
+
+  private static final Logger LOG = LoggerFactory.getLogger(AlderStore.class);
+
+  /** What a store and its views share. */
+  private static final class Life<D> {
+    volatile @Nullable OpenStore<D> open;
+    volatile boolean persistent;
+  }
+
+  private final Definition definition;
+  private final Life<D> life;
+
+  /** Null for the store itself, which reads its live rows. */
+  private final @Nullable Supplier<View> reads;
+
+  AlderStore(Definition definition) {
+    this.definition = definition;
+    this.life = new Life<>();
+    this.reads = null;
+    life.persistent = definition.persistent();
+  }
+
+  /** Makes a view of {@code store}. Each read takes a view from {@code reads} and closes it. */
+  AlderStore(AlderStore<D> store, Supplier<View> reads) {
+    this.definition = store.definition;
+    this.life = store.life;
+    this.reads = reads;
+  }
+
+  /** Names the kind, and every parameter that decides which rows it keeps and how. */
+  abstract String layout();
+
+  abstract D newData(Table table, Host host);
+
+  abstract void restore(D data, Collection<ConsumerRecord<byte[], byte[]>> batch);
+
+  /** Answers a query from {@code reads}, or returns null if this kind does not know the query. */
+  abstract @Nullable QueryResult<?> answer(Query<?> query, Supplier<View> reads);
+
+  @Override
+  public final String name() {
+    return definition.name();
+  }
+
+  @Override
+  public final void init(StateStoreContext context, StateStore root) {
+    close();
+    Host host = new Host(context, root, name());
+    Settings settings = Settings.of(host.configs());
+    if (settings.snapshotsEnabled() && host.keepsOffsetsItself()) {
+      LOG.warn(
+          "Store \"{}\" keeps no snapshot: a wrapper around it does not pass on managesOffsets().",
+          name());
+    }
+    life.persistent = Recovery.isPersistent(host, settings);
+    open(host, settings);
+    addGauges(host);
+    host.register(batch -> restoreBatch(host, settings, batch));
+  }
+
+  @Override
+  public final boolean isOpen() {
+    return life.open != null;
+  }
+
+  @Override
+  public final boolean persistent() {
+    return life.persistent;
+  }
+
+  @Override
+  @SuppressWarnings("deprecation") // Kafka 4.3 and 4.4 still ask.
+  public final boolean managesOffsets() {
+    return true;
+  }
+
+  @Override
+  public final @Nullable Long committedOffset(TopicPartition partition) {
+    return open().recovery.committedOffset(partition);
+  }
+
+  @Override
+  public final void commit(Map<TopicPartition, Long> changelogOffsets) {
+    OpenStore<D> open = life.open;
+    if (open != null && reads == null) {
+      open.recovery.commit(changelogOffsets);
+      open.publish();
+    }
+  }
+
+  @Override
+  public final long approximateNumUncommittedBytes() {
+    OpenStore<D> open = life.open;
+    return open == null || open.transaction == null ? 0 : open.transaction.uncommittedBytes();
+  }
+
+  @Override
+  public final Position getPosition() {
+    OpenStore<D> open = life.open;
+    return open == null ? Position.emptyPosition() : open.position;
+  }
+
+  @Override
+  public final <R> QueryResult<R> query(Query<R> query, PositionBound bound, QueryConfig config) {
+    long start = System.nanoTime();
+    QueryResult<R> result;
+    try {
+      OpenStore<D> open = open();
+      Transaction.Commit commit = lastCommit(open, KafkaVersion.isolationLevel(config));
+      Position position = (commit == null ? open.position : commit.position()).copy();
+      int partition = open.host.context().taskId().partition();
+      try (View view = commit == null ? open.table.live() : commit.view()) {
+        result =
+            Queries.run(this, query, bound, position, partition, () -> answer(query, view::share));
+      }
+    } catch (InvalidStateStoreException e) {
+      result = Queries.failure(this, query, e);
+      result.setPosition(Position.emptyPosition());
+    }
+    if (config.isCollectExecutionInfo()) {
+      result.addExecutionInfo(
+          "Handled in " + getClass() + " in " + (System.nanoTime() - start) + "ns");
+    }
+    return result;
+  }
+
+  @Override
+  public final void close() {
+    OpenStore<D> open = life.open;
+    if (open != null && reads == null) {
+      life.open = null;
+      open.close();
+    }
+  }
+
+  final OpenStore<D> open() {
+    OpenStore<D> open = life.open;
+    if (open == null) {
+      throw closed();
+    }
+    return open;
+  }
+
+  private OpenStore<D> open(Host host, Settings settings) {
+    String layout = layout() + " " + definition.format().name().toLowerCase(Locale.ROOT);
+    OpenStore<D> open = new OpenStore<>(host, name(), layout, settings, this::newData);
+    life.open = open;
+    return open;
+  }
+
+  final OpenStore<D> openForWriting() {
+    if (reads != null) {
+      throw new UnsupportedOperationException("This view of \"" + name() + "\" is read-only.");
+    }
+    return open();
+  }
+
+  /** Returns what one read sees. The caller closes it. */
+  final View view(OpenStore<D> open) {
+    return reads == null ? open.table.live() : reads.get();
+  }
+
+  /** Returns where reads at {@code level} come from. */
+  final Supplier<View> reads(IsolationLevel level) {
+    requireNonNull(level, "isolationLevel cannot be null");
+    return () -> {
+      OpenStore<D> open = open();
+      Transaction.Commit commit = lastCommit(open, level);
+      return commit == null ? open.table.live() : commit.view();
+    };
+  }
+
+  static byte[] bytes(Bytes key) {
+    return requireNonNull(key, "key cannot be null").get();
+  }
+
+  static byte @Nullable [] bound(@Nullable Bytes key) {
+    return key == null ? null : key.get();
+  }
+
+  /** Returns true, with the warning that Kafka's own stores log, if no key can be in the range. */
+  static boolean isBackwards(@Nullable Bytes from, @Nullable Bytes to) {
+    boolean backwards = from != null && to != null && from.compareTo(to) > 0;
+    if (backwards) {
+      // Kafka's store suites compare this text.
+      LOG.warn(
+          "Returning empty iterator for fetch with invalid key range: from > to. This may be due to"
+              + " range arguments set in the wrong order, or serdes that don't preserve ordering"
+              + " when lexicographically comparing the serialized bytes. Note that the built-in"
+              + " numerical serdes do not follow this for negative numbers");
+    }
+    return backwards;
+  }
+
+  private void restoreBatch(
+      Host host, Settings settings, Collection<ConsumerRecord<byte[], byte[]>> batch) {
+    // Kafka's own stores accept a restore after close, and its store suites rely on that.
+    OpenStore<D> open = isOpen() ? open() : open(host, settings.withoutSnapshots());
+    open.recovery.restore(batch, () -> restore(open.data, batch));
+    host.restorePosition(batch, open.position);
+    open.publish();
+  }
+
+  /** Returns null if reads at {@code level} see every write. */
+  private Transaction.@Nullable Commit lastCommit(OpenStore<D> open, IsolationLevel level) {
+    if (open.transaction == null || level != IsolationLevel.READ_COMMITTED) {
+      return null;
+    }
+    Transaction.Commit commit = open.transaction.lastCommit();
+    if (commit == null) {
+      throw closed();
+    }
+    return commit;
+  }
+
+  private InvalidStateStoreException closed() {
+    return new InvalidStateStoreException("Store " + name() + " is currently closed.");
+  }
+
+  private void addGauges(Host host) {
+    addGauge(host, "entries", "The number of rows held", open -> open.table.live().rows().size());
+    addGauge(host, "heap-bytes", "The heap that the rows take", open -> open.table.heapBytes());
+    addGauge(
+        host,
+        "snapshot-age-ms",
+        "The age of the local snapshot, or -1 if there is none",
+        open -> open.recovery.snapshotAgeMs());
+    addGauge(
+        host,
+        "snapshot-duration-ms",
+        "The time taken to write the last snapshot, or -1 if none was written",
+        open -> open.recovery.snapshotDurationMs());
+  }
+
+  private void addGauge(
+      Host host, String name, String description, ToLongFunction<OpenStore<D>> value) {
+    host.addGauge(
+        METRICS_SCOPE,
+        name,
+        description,
+        () -> {
+          OpenStore<D> open = life.open;
+          return open == null ? -1 : value.applyAsLong(open);
+        });
+  }
+}

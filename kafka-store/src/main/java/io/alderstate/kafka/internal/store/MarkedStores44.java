@@ -1,0 +1,35 @@
+package io.alderstate.kafka.internal.store;
+
+import io.alderstate.kafka.internal.host.ReportsRetention;
+import org.apache.kafka.streams.state.HeadersBytesStore;
+import org.apache.kafka.streams.state.TimestampedBytesStore;
+
+/** Like {@link MarkedStores}, adding an interface that is new in Kafka 4.4. Loads only there. */
+final class MarkedStores44 {
+  private MarkedStores44() {}
+
+  static AlderWindowStore window(Definition definition, Retention retention, boolean duplicates) {
+    class Plain extends AlderWindowStore implements ReportsRetention {
+      Plain() {
+        super(definition, retention, duplicates);
+      }
+    }
+    final class Timestamped extends Plain implements TimestampedBytesStore {}
+    final class WithHeaders extends Plain implements HeadersBytesStore {}
+    return switch (definition.format()) {
+      case PLAIN -> new Plain();
+      case TIMESTAMPED -> new Timestamped();
+      case HEADERS -> new WithHeaders();
+    };
+  }
+
+  static AlderSessionStore session(Definition definition, Retention retention) {
+    class Plain extends AlderSessionStore implements ReportsRetention {
+      Plain() {
+        super(definition, retention);
+      }
+    }
+    final class WithHeaders extends Plain implements HeadersBytesStore {}
+    return definition.format() == Format.HEADERS ? new WithHeaders() : new Plain();
+  }
+}

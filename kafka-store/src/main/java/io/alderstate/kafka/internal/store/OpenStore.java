@@ -1,0 +1,111 @@
+package io.alderstate.kafka.internal.store;
+
+import io.alderstate.internal.MemoryBudget;
+import io.alderstate.internal.MemoryBudget.Shortfall;
+import io.alderstate.kafka.internal.Settings;
+import io.alderstate.kafka.internal.data.Table;
+import io.alderstate.kafka.internal.host.Host;
+import java.util.function.BiFunction;
+import org.apache.kafka.streams.processor.api.RecordMetadata;
+import org.apache.kafka.streams.query.Position;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Everything that a store has between {@code init} and {@code close}. Kafka opens the same store
+ * object again after a corruption, and nothing of the earlier life may show then.
+ *
+ * @param <D> the data logic of the store's kind
+ */
+final class OpenStore<D> {
+  private static final Logger LOG = LoggerFactory.getLogger(OpenStore.class);
+
+  final Host host;
+  final Table table;
+  final D data;
+  final Position position = Position.emptyPosition();
+  final Recovery recovery;
+  final OpenIterators iterators;
+
+  /** Null unless the application has transactional stores. */
+  final @Nullable Transaction transaction;
+
+  private final String description;
+
+  OpenStore(
+      Host host, String name, String layout, Settings settings, BiFunction<Table, Host, D> kind) {
+    this.host = host;
+    description = describe(name, host);
+    table =
+        new Table(
+            settings.engine(),
+            settings.maxBytes(),
+            shortfall -> host.fatal(tooLarge(describe(name, host), shortfall)));
+    try {
+      recovery = new Recovery(host, name, layout, settings, table, position);
+    } catch (RuntimeException e) {
+      table.close();
+      throw e;
+    }
+    data = kind.apply(table, host);
+    transaction = host.isTransactional() ? new Transaction(table, position) : null;
+    iterators = new OpenIterators(description, settings.iteratorTimeoutMs());
+  }
+
+  static String describe(String name, Host host) {
+    return "Store \"" + name + "\" of task " + host.context().taskId();
+  }
+
+  /** Returns the data, for a write that {@link #wrote} will follow unless it throws. */
+  D dataToWrite() {
+    recovery.beforeWrite();
+    return data;
+  }
+
+  /** Advances the position. It follows the write, so it never promises a query too much. */
+  void wrote(byte[] key, byte @Nullable [] value) {
+    RecordMetadata record = host.context().recordMetadata().orElse(null);
+    if (record != null && record.topic() != null) {
+      position.withComponent(record.topic(), record.partition(), record.offset());
+    }
+    if (transaction != null) {
+      transaction.wrote((long) key.length + (value == null ? 0 : value.length));
+    }
+  }
+
+  /** Counts and logs a write that came too late for the retention. */
+  void dropped() {
+    host.recordDrop();
+    LOG.warn("{} skipped a record that is older than its retention.", description);
+  }
+
+  /** Makes all writes so far visible to read-committed queries. */
+  void publish() {
+    if (transaction != null) {
+      transaction.commit();
+    }
+  }
+
+  void close() {
+    iterators.close();
+    try {
+      recovery.close();
+    } finally {
+      if (transaction != null) {
+        transaction.close();
+      }
+      table.close();
+    }
+  }
+
+  private static String tooLarge(String store, Shortfall shortfall) {
+    return "%s needs more than %s (%s). It holds %s, and all stores of this process hold %s. Nothing was written. Raise the limit, shorten the retention, or add instances."
+        .formatted(
+            store,
+            Settings.MAX_BYTES,
+            MemoryBudget.describe(shortfall.limit()),
+            MemoryBudget.describe(shortfall.usedByAccount()),
+            MemoryBudget.describe(shortfall.usedByProcess()));
+  }
+}

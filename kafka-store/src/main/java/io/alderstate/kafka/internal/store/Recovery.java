@@ -1,0 +1,145 @@
+package io.alderstate.kafka.internal.store;
+
+import io.alderstate.kafka.internal.Settings;
+import io.alderstate.kafka.internal.data.Table;
+import io.alderstate.kafka.internal.host.Host;
+import io.alderstate.kafka.internal.snapshot.Archive;
+import io.alderstate.kafka.internal.snapshot.BrokerChangelog;
+import io.alderstate.kafka.internal.snapshot.Changelog;
+import io.alderstate.kafka.internal.snapshot.LocalSnapshots;
+import io.alderstate.kafka.internal.snapshot.SnapshotFile;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.Map;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.streams.query.Position;
+import org.jspecify.annotations.Nullable;
+
+/** Translates between Kafka's offset protocol and {@link LocalSnapshots}, for one open store. */
+final class Recovery {
+  /**
+   * Kafka's own value for "no offset". Answering null instead would, under exactly-once, have the
+   * task's directory wiped, with the good snapshots of its other stores.
+   */
+  private static final long NO_OFFSET = -4;
+
+  private final boolean global;
+  private final boolean logged;
+  private final Map<Integer, Long> openedAt;
+  private final @Nullable Archive archive;
+  private final @Nullable LocalSnapshots snapshots;
+
+  /** Kafka passes on the offsets of an old .checkpoint file before it asks for ours. */
+  private boolean asked;
+
+  /** Loads the snapshot into {@code table} and {@code position}, if there is one to use. */
+  Recovery(
+      Host host, String name, String layout, Settings settings, Table table, Position position) {
+    Host.Opener opener = isPersistent(host, settings) ? host.opener() : Host.Opener.OTHER;
+    String topic = opener == Host.Opener.OTHER ? null : host.changelogTopic();
+    global = host.opener() == Host.Opener.GLOBAL;
+    logged = topic != null;
+    if (opener == Host.Opener.OTHER || opener == Host.Opener.SURVEY) {
+      // A survey's answer only steers the assignment, and the store is closed again at once.
+      openedAt = logged ? file(host, name).claimedOffsets() : Map.of();
+      archive = null;
+      snapshots = null;
+      return;
+    }
+    int partition = host.context().taskId().partition();
+    boolean sends = host.writesChangelog();
+    boolean exactlyOnce = host.isExactlyOnce() && !global;
+    Changelog changelog =
+        topic == null
+            ? Changelog.none()
+            : new BrokerChangelog(host.streamsConfig(), topic, global ? null : partition, !sends);
+    String store = OpenStore.describe(name, host);
+    archive = new Archive(store, layout, file(host, name), changelog, exactlyOnce);
+    snapshots =
+        new LocalSnapshots(
+            archive,
+            table,
+            position,
+            settings.snapshotIntervalMs(),
+            sends && topic != null ? sender(host, new TopicPartition(topic, partition)) : null,
+            exactlyOnce && !host.isTransactional());
+    openedAt = snapshots.nextOffsets();
+  }
+
+  static boolean isPersistent(Host host, Settings settings) {
+    return settings.snapshotsEnabled() && !host.keepsOffsetsItself();
+  }
+
+  @Nullable Long committedOffset(TopicPartition partition) {
+    asked = true;
+    Long next = openedAt.get(partition.partition());
+    // A global store's offset is the next one to read; a task's is the last one read.
+    if (global) {
+      return next;
+    }
+    return next == null ? NO_OFFSET : next - 1;
+  }
+
+  void commit(Map<TopicPartition, Long> offsets) {
+    if (snapshots == null || (logged && !asked)) {
+      return;
+    }
+    if (logged && offsets.isEmpty()) {
+      snapshots.corrupted();
+      return;
+    }
+    Map<Integer, Long> next = new HashMap<>();
+    offsets.forEach(
+        (partition, offset) -> {
+          if (offset >= 0) {
+            next.put(partition.partition(), global ? offset : offset + 1);
+          }
+        });
+    snapshots.committed(next);
+  }
+
+  void beforeWrite() {
+    if (snapshots != null) {
+      snapshots.beforeWrite();
+    }
+  }
+
+  /** Runs {@code apply}, which writes {@code batch}, a run of records of one partition. */
+  void restore(Collection<ConsumerRecord<byte[], byte[]>> batch, Runnable apply) {
+    if (snapshots == null || batch.isEmpty()) {
+      apply.run();
+      return;
+    }
+    ConsumerRecord<byte[], byte[]> last = batch.iterator().next();
+    for (ConsumerRecord<byte[], byte[]> record : batch) {
+      last = record;
+    }
+    snapshots.restore(apply, last.partition(), last.offset() + 1);
+  }
+
+  long snapshotAgeMs() {
+    return archive == null ? -1 : archive.ageMs();
+  }
+
+  long snapshotDurationMs() {
+    return archive == null ? -1 : archive.durationMs();
+  }
+
+  void close() {
+    if (snapshots != null) {
+      snapshots.close();
+    }
+  }
+
+  private static SnapshotFile file(Host host, String name) {
+    return new SnapshotFile(host.context().stateDir().toPath(), name);
+  }
+
+  private static LocalSnapshots.Sender sender(Host host, TopicPartition changelog) {
+    return () -> {
+      Long last = host.flushChangelog(changelog);
+      return last == null ? null : Map.of(changelog.partition(), last + 1);
+    };
+  }
+}

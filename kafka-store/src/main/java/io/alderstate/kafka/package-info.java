@@ -1,0 +1,8 @@
+/**
+ * State stores for Kafka Streams. {@link io.alderstate.kafka.AlderStoreSuppliers} switches a whole
+ * application to Alder, and {@link io.alderstate.kafka.AlderStores} supplies single stores.
+ */
+@NullMarked
+package io.alderstate.kafka;
+
+import org.jspecify.annotations.NullMarked;
