@@ -3,6 +3,8 @@ package io.alderstate;
 import static java.util.stream.Collectors.joining;
 
 import io.alderstate.engine.btree.BTreeMap;
+import io.alderstate.engine.logical.LogicalOrderingIndex;
+import io.alderstate.engine.rcuavl.RcuAvlIndex;
 import io.alderstate.engine.skiplist.SkipListIndex;
 import io.alderstate.engine.versioned.VersionedMap;
 import java.util.Arrays;
@@ -12,6 +14,18 @@ import java.util.Locale;
 public enum Engine {
   /** A lock-free B+ tree with packed leaves: the fastest and smallest, and always balanced. */
   BTREE,
+  /** An AVL tree changed by read-copy-update. Lookups never wait; updates lock as they commit. */
+  RCU_AVL,
+
+  /** A tree with logical ordering that never rebalances. Lookups are lock-free; updates lock. */
+  LOGICAL_BST,
+
+  /** {@link #LOGICAL_BST} with relaxed AVL balance. */
+  LOGICAL_AVL,
+
+  /** {@link #LOGICAL_AVL}, keeping a removed key's node while it has two children. */
+  LOGICAL_AVL_LAZY,
+
   /** The JDK's {@code ConcurrentSkipListMap}, as the baseline. */
   SKIPLIST;
 
@@ -38,6 +52,10 @@ public enum Engine {
   public OrderedMap newMap() {
     return switch (this) {
       case BTREE -> new BTreeMap();
+      case RCU_AVL -> new VersionedMap(new RcuAvlIndex<>());
+      case LOGICAL_BST -> new VersionedMap(LogicalOrderingIndex.bst());
+      case LOGICAL_AVL -> new VersionedMap(LogicalOrderingIndex.avl());
+      case LOGICAL_AVL_LAZY -> new VersionedMap(LogicalOrderingIndex.lazyAvl());
       case SKIPLIST -> new VersionedMap(new SkipListIndex<>());
     };
   }
