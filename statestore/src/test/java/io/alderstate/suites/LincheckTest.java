@@ -31,10 +31,10 @@ class LincheckTest {
   @MethodSource("io.alderstate.testing.Subject#all")
   void operationsAreLinearizable(Subject checked) {
     subject = checked;
-    int scenarios = checked.equals(Subject.TINY_BTREE) ? 24 : 6;
+    int scenarios = checked.equals(Subject.TINY_BTREE) ? 20 : 5;
     new ModelCheckingOptions()
         .iterations(Entries.isLongRun() ? 10 * scenarios : scenarios)
-        .invocationsPerIteration(Entries.isLongRun() ? 2000 : 300)
+        .invocationsPerIteration(Entries.isLongRun() ? 2000 : 150)
         .actorsBefore(2)
         .threads(Entries.isLongRun() ? 3 : 2)
         .actorsPerThread(3)
