@@ -3,7 +3,10 @@ package io.alderstate;
 import static java.util.stream.Collectors.joining;
 
 import io.alderstate.engine.btree.BTreeMap;
+import io.alderstate.engine.ellen.EllenIndex;
 import io.alderstate.engine.logical.LogicalOrderingIndex;
+import io.alderstate.engine.mdlist.MdListIndex;
+import io.alderstate.engine.natarajanmittal.NatarajanMittalIndex;
 import io.alderstate.engine.rcuavl.RcuAvlIndex;
 import io.alderstate.engine.skiplist.SkipListIndex;
 import io.alderstate.engine.versioned.VersionedMap;
@@ -14,6 +17,10 @@ import java.util.Locale;
 public enum Engine {
   /** A lock-free B+ tree with packed leaves: the fastest and smallest, and always balanced. */
   BTREE,
+  /** Natarajan and Mittal's lock-free binary tree, which marks edges. Not balanced. */
+  NATARAJAN_MITTAL,
+  /** The lock-free binary tree of Ellen and others, which flags nodes. Not balanced. */
+  ELLEN,
   /** An AVL tree changed by read-copy-update. Lookups never wait; updates lock as they commit. */
   RCU_AVL,
 
@@ -26,6 +33,8 @@ public enum Engine {
   /** {@link #LOGICAL_AVL}, keeping a removed key's node while it has two children. */
   LOGICAL_AVL_LAZY,
 
+  /** Zhang and Dechev's lock-free multi-dimensional list, which needs no balancing. */
+  MDLIST,
   /** The JDK's {@code ConcurrentSkipListMap}, as the baseline. */
   SKIPLIST;
 
@@ -52,10 +61,13 @@ public enum Engine {
   public OrderedMap newMap() {
     return switch (this) {
       case BTREE -> new BTreeMap();
+      case NATARAJAN_MITTAL -> new VersionedMap(new NatarajanMittalIndex<>());
+      case ELLEN -> new VersionedMap(new EllenIndex<>());
       case RCU_AVL -> new VersionedMap(new RcuAvlIndex<>());
       case LOGICAL_BST -> new VersionedMap(LogicalOrderingIndex.bst());
       case LOGICAL_AVL -> new VersionedMap(LogicalOrderingIndex.avl());
       case LOGICAL_AVL_LAZY -> new VersionedMap(LogicalOrderingIndex.lazyAvl());
+      case MDLIST -> new VersionedMap(new MdListIndex<>());
       case SKIPLIST -> new VersionedMap(new SkipListIndex<>());
     };
   }
