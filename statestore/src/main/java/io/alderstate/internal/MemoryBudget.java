@@ -23,9 +23,9 @@ public final class MemoryBudget {
    * The truth is always the maps' own heapBytes(), so removals need no bookkeeping. Adding those up
    * is too slow for every write, so an account holds credit, which each write uses up as if it
    * added an entry. When an account runs out, the budget takes a lock, revokes all credit, measures
-   * all maps, and shares out what is free. All credit together thus fits in what is free, and a
-   * write is refused only after a fresh measurement. Far from the limit, the lock is taken once per
-   * MAX_CREDIT of writes.
+   * all maps, and shares out half of what is free. So the limit holds even if writes cost twice
+   * their charge (a wide node's overhead grows with the entry), and a write is refused only after a
+   * fresh measurement. Far from the limit, the lock is taken once per MAX_CREDIT of writes.
    *
    * Tolerated race: a measurement misses a write that was admitted but is not yet in its map, so
    * the total can pass the limit by one write per thread.
@@ -108,7 +108,7 @@ public final class MemoryBudget {
       long promised = growth <= limit - used ? used + growth : used;
       for (MemoryAccount account : open) {
         long free = Math.max(0, account.limit() - promised);
-        account.setCredit(Math.min(MAX_CREDIT, free / open.size()));
+        account.setCredit(Math.min(MAX_CREDIT, free / 2 / open.size()));
       }
       return used;
     } finally {
