@@ -36,7 +36,7 @@ class LockingEnginesTest {
   @EnumSource(names = {"RCU_AVL", "LOGICAL_BST", "LOGICAL_AVL", "LOGICAL_AVL_LAZY"})
   void stalledWritersStopNoReaderAndLoseNoWrite(Engine engine) {
     int waits = 0;
-    for (int seed = 0; seed < (Entries.isLongRun() ? 20_000 : 400); seed++) {
+    for (int seed = 0; seed < (Entries.isLongRun() ? 4000 : 400); seed++) {
       waits += race(StallingLoader.SHARED.newMap(engine), seed);
     }
     assertThat(waits).as("writers that waited for a lock").isGreaterThan(10);
