@@ -1,14 +1,56 @@
 package io.alderstate.comparisons.cli;
 
+import static java.util.Objects.requireNonNull;
+
+import io.alderstate.Engine;
+import io.alderstate.comparisons.counting.Counting;
+import io.alderstate.comparisons.counting.EventFile;
+import io.alderstate.comparisons.counting.PlainCounts;
+import io.alderstate.comparisons.input.InputFile;
+import io.alderstate.comparisons.input.InputOptions;
+import io.alderstate.comparisons.job.Comparison;
+import io.alderstate.comparisons.job.JobOptions;
 import io.alderstate.comparisons.launch.Commands;
+import io.alderstate.comparisons.launch.ComparisonException;
+import io.alderstate.comparisons.launch.Scratch;
+import io.alderstate.comparisons.report.Report;
+import io.alderstate.comparisons.trial.Outcome;
 import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
 
-/** The entry point of {@code comparisons/run}. */
-@Command(name = "comparisons/run", subcommands = Main.Bench.class)
-public final class Main {
+/** The entry point of {@code comparisons/run}, and the command of the main job. */
+@Command(
+    name = "comparisons/run",
+    sortOptions = false,
+    abbreviateSynopsis = true,
+    description = {
+      "Counts events per key, per one-hour window and per session, in Kafka Streams and in Flink, on"
+          + " each store. Fails each job midway, checks every result, and prints the figures.",
+      ""
+    },
+    subcommands = Main.Bench.class)
+public final class Main implements Callable<Integer> {
+  /** As many as let the whole comparison end within five minutes on two cores. */
+  private static final int DEFAULT_KEYS = 150_000;
+
+  private static final int EVENTS_PER_KEY = 2;
+
+  /** Fewer events than this pass before the JIT compiler has settled. */
+  private static final int TELLING_EVENTS = 200_000;
+
   @Command(name = "bench", description = "Microbenchmarks, with JMH.")
   static final class Bench {
     @Option(
@@ -18,17 +60,127 @@ public final class Main {
     boolean help;
   }
 
+  @Mixin private InputOptions input = new InputOptions();
+
+  @Option(
+      names = "--replay",
+      paramLabel = "N",
+      description = "Repeat the file N times, with shifted times and keys.")
+  private @Nullable Integer replay;
+
+  @Option(
+      names = "--keys",
+      paramLabel = "N",
+      description = "Of generated events. Default: " + DEFAULT_KEYS + ".")
+  private @Nullable Integer keys;
+
+  @Option(
+      names = "--events",
+      paramLabel = "N",
+      description = "Generated events. Default: " + EVENTS_PER_KEY + " for each key.")
+  private @Nullable Integer events;
+
+  @Option(names = "--dry-run", description = "Only read the input and print its counts.")
+  private boolean dryRun;
+
+  @Mixin private JobOptions jobs = new JobOptions();
+
   @Option(
       names = {"-h", "--help"},
       usageHelp = true,
       description = "Show this help.")
   boolean help;
 
+  @Spec private @Nullable CommandSpec spec;
+
   private Main() {}
 
   public static void main(String[] args) throws IOException {
+    System.exit(commandLine().execute(args));
+  }
+
+  static CommandLine commandLine() throws IOException {
     CommandLine command = Commands.of(new Main());
     ModuleCommand.addAll(command);
-    System.exit(command.execute(args));
+    return command;
+  }
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    PrintWriter out = requireNonNull(spec).commandLine().getOut();
+    jobs.check();
+    try (Scratch scratch = new Scratch()) {
+      EventFile file = input.hasFile() ? read(scratch.path(), out) : generate(scratch.path());
+      String counts = PlainCounts.of(file, file.events()).describe();
+      out.println("Plain computation: " + counts + ".");
+      if (!dryRun) {
+        Map<String, String> about = new LinkedHashMap<>();
+        about.put("input", describeInput());
+        about.put("plain computation", counts);
+        out.println("Input: " + describeInput() + ". alder is the " + Engine.DEFAULT + " engine.");
+        Report report =
+            new Comparison(jobs, List.of(Counting.workload(file)))
+                .run("Counts per key, window and session", about, out);
+        conclude(report, file, out);
+      }
+    }
+    return 0;
+  }
+
+  private EventFile read(Path directory, PrintWriter out) throws IOException {
+    if (keys != null || events != null) {
+      throw new ComparisonException(
+          "--keys and --events are for generated events. To lengthen a file, use --replay.");
+    }
+    int copies = replay == null ? 1 : replay;
+    Commands.requireAtLeast("--replay", copies, 1);
+    EventFile file = InputFile.read(input, directory.resolve("events"), out::println);
+    out.println(
+        "Times run from "
+            + Instant.ofEpochMilli(file.earliest())
+            + " to "
+            + Instant.ofEpochMilli(file.latest())
+            + ".");
+    return Replay.write(file, copies, directory.resolve("replayed"));
+  }
+
+  private EventFile generate(Path directory) throws IOException {
+    if (replay != null) {
+      throw new ComparisonException(
+          "--replay needs --input FILE. For more generated events, use --events.");
+    }
+    if (events != null) {
+      Commands.requireAtLeast("--events", events, 1);
+    }
+    int keyCount =
+        keys != null ? keys : Math.min(DEFAULT_KEYS, events != null ? events : DEFAULT_KEYS);
+    Commands.requireAtLeast("--keys", keyCount, 1);
+    long eventCount = events != null ? events : (long) EVENTS_PER_KEY * keyCount;
+    if (eventCount < keyCount) {
+      throw new ComparisonException(
+          "--events must be at least --keys, since every key has an event.");
+    }
+    return GeneratedEvents.write(directory.resolve("events"), keyCount, eventCount);
+  }
+
+  private String describeInput() {
+    if (!input.hasFile()) {
+      return "seeded generated events";
+    }
+    return InputFile.describe(input)
+        + (replay == null || replay == 1
+            ? ""
+            : ", replayed " + replay + " times with shifted times and keys");
+  }
+
+  private static void conclude(Report report, EventFile file, PrintWriter out) {
+    boolean recovered =
+        report.figures().stream().anyMatch(figure -> figure.name().equals(Outcome.RECOVERY_TIME));
+    out.println(
+        "\nEvery result equals the plain computation"
+            + (recovered ? ", also after a failure midway." : "."));
+    if (file.events() < TELLING_EVENTS) {
+      out.println("So few events say little about speed; --replay or --events gives more.");
+    }
   }
 }

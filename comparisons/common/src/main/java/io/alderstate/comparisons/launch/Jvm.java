@@ -6,6 +6,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
 
 /** Starts JVMs on one class path. None of them outlives an orderly exit of this JVM. */
 public record Jvm(String classPath) {
@@ -48,7 +49,11 @@ public record Jvm(String classPath) {
     return new ProcessBuilder(command);
   }
 
-  private static void endDescendants() {
+  static void endDescendants() {
+    List<ProcessHandle> children = ProcessHandle.current().children().toList();
     ProcessHandle.current().descendants().forEach(ProcessHandle::destroy);
+    for (ProcessHandle child : children) {
+      child.onExit().completeOnTimeout(child, 5, TimeUnit.SECONDS).join().destroyForcibly();
+    }
   }
 }

@@ -1,0 +1,110 @@
+package io.alderstate.comparisons.job;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.alderstate.comparisons.launch.ComparisonException;
+import io.alderstate.comparisons.launch.Jvm;
+import io.alderstate.comparisons.trial.TrialProcess;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongConsumer;
+
+/** A JVM that a comparison has started. Its log is shown only if it fails. */
+final class Child implements AutoCloseable {
+  /** A JVM that reports no progress for this long is taken to hang. */
+  private static final Duration PATIENCE = Duration.ofMinutes(10);
+
+  private static final int LOG_LINES_SHOWN = 8;
+
+  private final String name;
+  private final Process process;
+  private final Path log;
+  private final CompletableFuture<String> announcement = new CompletableFuture<>();
+  private volatile long progress;
+
+  /**
+   * Starts the JVM, with its temporary files and its log in {@code directory}, its one argument.
+   */
+  Child(String name, Jvm jvm, List<String> jvmArgs, String mainClass, Path directory)
+      throws IOException {
+    this.name = name;
+    List<String> args = new ArrayList<>(jvmArgs);
+    args.addAll(List.of("-Djava.io.tmpdir=" + directory, "-XX:+DisplayVMOutputToStderr"));
+    log = directory.resolve("log");
+    process =
+        jvm.command(args, mainClass, List.of(directory.toString()))
+            .redirectError(log.toFile())
+            .start();
+    Thread reader = new Thread(this::readOutput, "output of " + name);
+    reader.setDaemon(true);
+    reader.start();
+  }
+
+  /** Waits for a server to print its address. */
+  String awaitAddress() throws IOException {
+    String address =
+        announcement.completeOnTimeout("", PATIENCE.toSeconds(), TimeUnit.SECONDS).join();
+    if (address.isEmpty()) {
+      throw failure("did not start");
+    }
+    return address;
+  }
+
+  /** Waits for a successful exit, passing on the number of events done. */
+  void awaitExit(LongConsumer onProgress) throws IOException, InterruptedException {
+    long seen = 0;
+    long seenAt = System.nanoTime();
+    while (!process.waitFor(250, TimeUnit.MILLISECONDS)) {
+      if (progress != seen) {
+        seen = progress;
+        seenAt = System.nanoTime();
+        onProgress.accept(seen);
+      } else if (System.nanoTime() - seenAt > PATIENCE.toNanos()) {
+        throw failure("made no progress for " + PATIENCE.toMinutes() + " minutes");
+      }
+    }
+    if (process.exitValue() != 0) {
+      throw failure("failed with exit code " + process.exitValue());
+    }
+  }
+
+  @Override
+  public void close() {
+    process.destroyForcibly().onExit().join();
+  }
+
+  private void readOutput() {
+    try (BufferedReader output = process.inputReader(UTF_8)) {
+      for (String line; (line = output.readLine()) != null; ) {
+        if (line.startsWith(TrialProcess.PROGRESS)) {
+          progress = Long.parseLong(line.substring(TrialProcess.PROGRESS.length()));
+        } else if (line.startsWith(TrialProcess.LISTENING)) {
+          announcement.complete(line.substring(TrialProcess.LISTENING.length()));
+        } else {
+          System.err.println(line); // A profiler's output, or the JVM's own logging.
+        }
+      }
+    } catch (IOException killed) {
+      // The exit code tells the rest.
+    }
+    announcement.complete("");
+  }
+
+  private ComparisonException failure(String what) throws IOException {
+    String text = new String(Files.readAllBytes(log), UTF_8);
+    Path kept = Files.writeString(Files.createTempFile("alder-comparison-", ".log"), text);
+    List<String> lines = text.lines().filter(line -> !line.startsWith("\t")).toList();
+    List<String> last = lines.subList(Math.max(0, lines.size() - LOG_LINES_SHOWN), lines.size());
+    String advice = text.contains("OutOfMemoryError") ? "Raise --memory. " : "";
+    return new ComparisonException(
+        "%s %s:\n%s\n%sThe whole log is in %s."
+            .formatted(name, what, String.join("\n", last), advice, kept));
+  }
+}

@@ -1,0 +1,109 @@
+package io.alderstate.comparisons.job;
+
+import io.alderstate.comparisons.launch.ComparisonException;
+import io.alderstate.comparisons.launch.Jvm;
+import io.alderstate.comparisons.report.Figure;
+import io.alderstate.comparisons.report.Report;
+import io.alderstate.comparisons.report.Samples;
+import io.alderstate.comparisons.report.Table;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/** Runs workloads on every chosen host and store, checks the answers, and reports. */
+public final class Comparison {
+  private static final List<String> BASELINES = List.of("rocksdb", "heap");
+
+  private final JobOptions options;
+  private final List<Workload> workloads;
+  private final Samples samples = new Samples();
+  private final List<Run> runs = new ArrayList<>();
+
+  public Comparison(JobOptions options, List<Workload> workloads) {
+    this.options = options;
+    this.workloads = workloads;
+  }
+
+  /**
+   * Measures, prints the table, and writes the files that were asked for.
+   *
+   * @param input describes the workloads' input, for the report
+   * @throws ComparisonException after all that, if a run failed or gave a wrong answer
+   */
+  public Report run(String title, Map<String, String> input, PrintWriter out)
+      throws IOException, InterruptedException {
+    Map<Host, Jvm> jvms = new LinkedHashMap<>();
+    long trials = 0;
+    for (Host host : options.hosts()) {
+      jvms.put(host, Jvm.ofModule(host.toString()));
+      trials += (long) workloadsOf(host).size() * options.stores().size() * options.rounds;
+    }
+    try (Progress progress = new Progress(trials)) {
+      for (Map.Entry<Host, Jvm> jvm : jvms.entrySet()) {
+        try (HostSession session = new HostSession(jvm.getKey(), jvm.getValue(), options)) {
+          for (Workload workload : workloadsOf(jvm.getKey())) {
+            measure(jvm.getKey(), session, workload, progress);
+          }
+        }
+      }
+    }
+    Report report = report(title, input);
+    out.print("\n" + table(report.figures()) + (options.details ? "\n" + report.table() : ""));
+    out.flush();
+    options.files.write(report);
+    List<String> faults = runs.stream().flatMap(run -> run.faults().stream()).distinct().toList();
+    if (!faults.isEmpty()) {
+      throw new ComparisonException("\n" + String.join("\n", faults));
+    }
+    return report;
+  }
+
+  private List<Workload> workloadsOf(Host host) {
+    return workloads.stream().filter(workload -> workload.jobs().containsKey(host)).toList();
+  }
+
+  /**
+   * Each round starts with another store, so that drift in the machine's speed falls on all alike.
+   */
+  private void measure(Host host, HostSession session, Workload workload, Progress progress)
+      throws IOException, InterruptedException {
+    String group = workloads.size() == 1 ? host.toString() : host + " " + workload.name();
+    List<Run> order = new ArrayList<>();
+    options.stores().forEach(store -> order.add(new Run(host, workload, store, group)));
+    runs.addAll(order);
+    Referee referee = new Referee(workload);
+    session.prepare(workload);
+    for (int round = 0; round < options.rounds; round++) {
+      for (Run run : order) {
+        run.round(session, options.method(), referee, samples, progress);
+      }
+      Collections.rotate(order, -1);
+    }
+  }
+
+  private Report report(String title, Map<String, String> input) {
+    Map<String, String> settings = new LinkedHashMap<>(input);
+    settings.putAll(options.describe());
+    List<Figure> figures = samples.figures(BASELINES);
+    return Report.of(
+        title,
+        settings,
+        BASELINES,
+        samples,
+        runs.stream().map(run -> run.describe(figures)).toList());
+  }
+
+  private Table table(List<Figure> figures) {
+    Set<String> countNames = new LinkedHashSet<>();
+    runs.forEach(run -> countNames.addAll(run.counts().keySet()));
+    Table table = new Table(2, Run.header(countNames));
+    runs.forEach(run -> table.add(run.row(figures, countNames)));
+    return table;
+  }
+}

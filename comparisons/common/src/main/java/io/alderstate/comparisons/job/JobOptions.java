@@ -1,0 +1,153 @@
+package io.alderstate.comparisons.job;
+
+import io.alderstate.Engine;
+import io.alderstate.comparisons.launch.Commands;
+import io.alderstate.comparisons.launch.ComparisonException;
+import io.alderstate.comparisons.report.ReportFiles;
+import io.alderstate.comparisons.trial.Method;
+import io.alderstate.comparisons.trial.Store;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** The flags of every comparison of whole jobs. */
+public final class JobOptions {
+  @Option(
+      names = "--host",
+      split = ",",
+      paramLabel = "HOST",
+      description = "kafka or flink. Default: both.")
+  private List<Host> hosts = List.of(Host.values());
+
+  @Option(
+      names = "--stores",
+      split = ",",
+      paramLabel = "STORE",
+      description = "alder, rocksdb, skiplist, heap (the default is these four), or any engine.")
+  private List<String> stores = List.of("alder", "rocksdb", "skiplist", "heap");
+
+  @Option(names = "--rounds", paramLabel = "N", description = "JVMs for each store. Default: 2.")
+  int rounds = 2;
+
+  @Option(
+      names = "--warm-up",
+      paramLabel = "EVENTS",
+      description = "Shorten the run that warms the JVM and fails midway; 0 leaves it out.")
+  private long warmUp = Long.MAX_VALUE;
+
+  @Option(
+      names = "--memory",
+      paramLabel = "SIZE",
+      description = "Of each JVM, RocksDB's cache included: 512m, 8g. Default: 2g.")
+  private String memory = "2g";
+
+  @Option(
+      names = "--rate",
+      paramLabel = "N",
+      description = "Events a second while latency is measured. Default: 10000.")
+  private int rate = 10_000;
+
+  @Option(
+      names = "--latency-time",
+      paramLabel = "TIME",
+      description = "How long that rate is held, for at most a tenth of the events. Default: 2s.")
+  private Duration latencyTime = Duration.ofSeconds(2);
+
+  @Option(
+      names = "--checkpoint-interval",
+      paramLabel = "TIME",
+      description = "Between Flink's checkpoints and Kafka's commits. Default: 1s.")
+  private Duration checkpointInterval = Duration.ofSeconds(1);
+
+  @Option(names = "--set", paramLabel = "KEY=VALUE", description = "A setting for the host.")
+  private Map<String, String> settings = new LinkedHashMap<>();
+
+  @Option(names = "--jvm-arg", paramLabel = "ARG", description = "For every measured JVM.")
+  private List<String> jvmArgs = new ArrayList<>();
+
+  @Option(names = "--details", description = "Print every figure, not just the main ones.")
+  boolean details;
+
+  @Mixin ReportFiles files = new ReportFiles();
+
+  /** Refuses bad values, before any time goes into reading input or measuring. */
+  public void check() {
+    Commands.requireAtLeast("--rounds", rounds, 1);
+    Commands.requireAtLeast("--warm-up", warmUp, 0);
+    Commands.requireAtLeast("--rate", rate, 1);
+    if (stores().isEmpty() || hosts.isEmpty()) {
+      throw new ComparisonException("--stores and --host each need at least one name.");
+    }
+    Commands.requireAtLeast("--memory, in MiB,", memoryBytes() >> 20, 256);
+    files.check();
+  }
+
+  List<Host> hosts() {
+    return hosts.stream().distinct().toList();
+  }
+
+  List<Store> stores() {
+    return stores.stream().map(Store::new).distinct().toList();
+  }
+
+  Method method() {
+    return new Method(
+        memoryBytes(),
+        warmUp,
+        rate,
+        latencyTime.toMillis(),
+        checkpointInterval.toMillis(),
+        settings);
+  }
+
+  List<String> jvmArgs(Store store) {
+    long heap = method().heapBytes(store) >> 20;
+    List<String> args =
+        new ArrayList<>(
+            List.of("-Xms" + heap + "m", "-Xmx" + heap + "m", "-XX:+ExitOnOutOfMemoryError"));
+    if (jvmArgs.stream().noneMatch(arg -> arg.matches("-XX:\\+Use\\w+GC"))) {
+      args.add("-XX:+UseG1GC");
+    }
+    args.addAll(jvmArgs);
+    return args;
+  }
+
+  /** The settings, for the report. */
+  Map<String, String> describe() {
+    Map<String, String> described = new LinkedHashMap<>();
+    described.put("alder", "the " + Engine.DEFAULT + " engine");
+    described.put("rounds", rounds + ", stores interleaved, each in a fresh JVM");
+    described.put(
+        "warm-up",
+        warmUp == 0
+            ? "none"
+            : "a run that fails midway, on "
+                + (warmUp == Long.MAX_VALUE ? "all" : "up to " + warmUp)
+                + " events");
+    described.put(
+        "memory", memory + " for each JVM; RocksDB has half of it as cache and write buffers");
+    described.put(
+        "latency", "at " + rate + " events a second, for up to " + latencyTime.toMillis() + " ms");
+    described.put(
+        "checkpoints and commits", "every " + checkpointInterval.toMillis() + " ms, exactly once");
+    if (!jvmArgs.isEmpty()) {
+      described.put("JVM", String.join(" ", jvmArgs));
+    }
+    described.putAll(settings);
+    return described;
+  }
+
+  private long memoryBytes() {
+    Matcher size = Pattern.compile("(?i)(\\d{1,7})([mg])").matcher(memory);
+    if (!size.matches()) {
+      throw new ComparisonException("Write --memory as 512m or 8g, not " + memory + ".");
+    }
+    return Long.parseLong(size.group(1)) << (size.group(2).equalsIgnoreCase("g") ? 30 : 20);
+  }
+}

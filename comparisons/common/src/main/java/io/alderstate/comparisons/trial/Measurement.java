@@ -1,0 +1,98 @@
+package io.alderstate.comparisons.trial;
+
+import io.alderstate.comparisons.report.Kind;
+import io.alderstate.comparisons.report.Reading;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.LongConsumer;
+import org.HdrHistogram.Histogram;
+
+/**
+ * The course of a trial: a rehearsal that fails midway and warms the JVM, then the measured run.
+ */
+final class Measurement {
+  /** Events between the checkpoint and the failure, whose effects recovery has to undo. */
+  private static final long UNSAVED_EVENTS = 5_000;
+
+  private final Trial trial;
+  private final RunningJob.Starter starter;
+  private final LongConsumer progress;
+  private final List<Reading> readings = new ArrayList<>();
+
+  Measurement(Trial trial, RunningJob.Starter starter, LongConsumer progress) {
+    this.trial = trial;
+    this.starter = starter;
+    this.progress = progress;
+  }
+
+  Outcome run() throws Exception {
+    long rehearsed = trial.method().rehearsed(trial.events());
+    Answer recovered = rehearsed > 0 ? rehearse(rehearsed) : null;
+    Answer answer = measure(new Feed(position -> progress.accept(rehearsed + position)));
+    return new Outcome(answer, recovered, readings);
+  }
+
+  private Answer rehearse(long events) throws Exception {
+    long saved = events / 2;
+    long failed = saved + Math.min(UNSAVED_EVENTS, 1 + events / 10);
+    try (RunningJob job = starter.start(new Feed(progress), events)) {
+      job.run(Leg.flatOut(0, saved));
+      job.checkpoint();
+      Leg failing = Leg.failing(saved, failed);
+      job.run(failing);
+      millis(Outcome.RECOVERY_TIME, (double) failing.recoveryNanos());
+      job.run(Leg.flatOut(failed, events));
+      return job.finish();
+    }
+  }
+
+  private Answer measure(Feed feed) throws Exception {
+    long events = trial.events();
+    long timed = events - trial.method().paced(events);
+    try (RunningJob job = starter.start(feed, events)) {
+      long emptyHeap = Usage.liveHeapBytes();
+      measureSpeed(job, timed);
+      job.checkpoint();
+      measureMemory(job, emptyHeap);
+      measureLatency(job, Leg.paced(timed, events, trial.method().rate()));
+      Answer answer = job.finish();
+      readings.addAll(job.readings());
+      return answer;
+    }
+  }
+
+  private void measureSpeed(RunningJob job, long events) throws Exception {
+    Usage before = Usage.now();
+    Leg leg = Leg.flatOut(0, events);
+    job.run(leg);
+    Usage used = Usage.now().since(before);
+    readings.add(
+        0,
+        new Reading(Outcome.THROUGHPUT, events * 1e9 / leg.elapsedNanos(), "events/s", Kind.RATE));
+    readings.add(new Reading("CPU per event", used.cpuNanos() / 1e3 / events, "us", Kind.TIME));
+    millis("GC pauses, total", used.gcMillis() * 1e6);
+    millis("GC pauses, mean", used.gcMillis() * 1e6 / Math.max(1, used.gcPauses()));
+  }
+
+  private void measureMemory(RunningJob job, long emptyHeap) {
+    long heap = Usage.liveHeapBytes();
+    readings.add(
+        Reading.ofBytes(Outcome.STATE_MEMORY, Math.max(0, heap - emptyHeap) + job.nativeBytes()));
+    readings.add(Reading.ofBytes("live heap", heap));
+    Usage.peakResidentBytes()
+        .ifPresent(bytes -> readings.add(Reading.ofBytes("peak resident memory", bytes)));
+  }
+
+  private void measureLatency(RunningJob job, Leg paced) throws Exception {
+    job.run(paced);
+    Histogram latencies = paced.latencies();
+    if (latencies.getTotalCount() > 0) {
+      millis("latency, p99", (double) latencies.getValueAtPercentile(99));
+      millis("latency, p99.9", (double) latencies.getValueAtPercentile(99.9));
+    }
+  }
+
+  private void millis(String name, double nanos) {
+    readings.add(new Reading(name, nanos / 1e6, "ms", Kind.TIME));
+  }
+}

@@ -1,0 +1,41 @@
+package io.alderstate.comparisons.trial;
+
+import java.util.Map;
+
+/**
+ * How a job is measured; the same for every store.
+ *
+ * @param memoryBytes for heap and RocksDB's native memory together
+ * @param warmUpEvents the most events that the rehearsal takes; with 0 there is none
+ * @param rate events a second while latency is measured
+ * @param latencyMillis for how long that rate is held, if the input is long enough
+ * @param checkpointMillis between Flink's checkpoints, and between Kafka's commits
+ * @param settings for the host, applied last
+ */
+public record Method(
+    long memoryBytes,
+    long warmUpEvents,
+    int rate,
+    long latencyMillis,
+    long checkpointMillis,
+    Map<String, String> settings) {
+
+  /** RocksDB's block cache and write buffers, which come out of the same total as the heap. */
+  public long nativeBytes(Store store) {
+    return store.family() == Store.Family.ROCKSDB ? memoryBytes / 2 : 0;
+  }
+
+  public long heapBytes(Store store) {
+    return memoryBytes - nativeBytes(store);
+  }
+
+  /** How many of {@code events} the rehearsal takes. */
+  public long rehearsed(long events) {
+    return Math.min(events, warmUpEvents);
+  }
+
+  /** How many of {@code events}, at their end, are fed at the fixed rate. */
+  public long paced(long events) {
+    return Math.min(events / 10, rate * latencyMillis / 1000);
+  }
+}

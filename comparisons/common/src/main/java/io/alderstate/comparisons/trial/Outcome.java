@@ -1,0 +1,16 @@
+package io.alderstate.comparisons.trial;
+
+import io.alderstate.comparisons.report.Reading;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a trial found.
+ *
+ * @param recovered the answer of the rehearsal, which failed midway; null if there was none
+ */
+public record Outcome(Answer answer, @Nullable Answer recovered, List<Reading> readings) {
+  public static final String THROUGHPUT = "throughput";
+  public static final String STATE_MEMORY = "state memory";
+  public static final String RECOVERY_TIME = "recovery time";
+}

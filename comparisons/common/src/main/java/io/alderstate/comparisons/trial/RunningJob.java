@@ -1,0 +1,33 @@
+package io.alderstate.comparisons.trial;
+
+import io.alderstate.comparisons.report.Reading;
+import java.util.List;
+
+/** A job on a host, as a trial drives it. Each method throws if the job has failed for good. */
+public interface RunningJob extends AutoCloseable {
+  /** Starts jobs. */
+  interface Starter {
+    /** Returns once the job, with empty state, waits at the feed for the first of its events. */
+    RunningJob start(Feed feed, long events) throws Exception;
+  }
+
+  /**
+   * Opens the feed for the leg and waits for its completion, recovering from an injected failure.
+   */
+  void run(Leg leg) throws Exception;
+
+  /** Between legs, has the state so far made durable. */
+  void checkpoint() throws Exception;
+
+  /** The memory that the store holds outside the heap. */
+  long nativeBytes();
+
+  /** After the last leg, returns what the job computed. */
+  Answer finish() throws Exception;
+
+  /** After {@link #finish}, returns the host's own figures, such as those of its checkpoints. */
+  List<Reading> readings() throws Exception;
+
+  @Override
+  void close();
+}

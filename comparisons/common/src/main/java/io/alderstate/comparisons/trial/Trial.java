@@ -1,0 +1,29 @@
+package io.alderstate.comparisons.trial;
+
+import java.util.Map;
+
+/**
+ * The orders of one measured JVM.
+ *
+ * @param inputName unique to the comparison and the workload; leads the name of all it creates
+ * @param jobClass implements the host's job interface; its constructor takes {@code parameters}
+ * @param directory for scratch files; deleted afterwards
+ * @param endpoint the address of the host's server, or empty if the host runs in this JVM
+ */
+public record Trial(
+    String inputName,
+    String jobClass,
+    Map<String, String> parameters,
+    long events,
+    Store store,
+    Method method,
+    String directory,
+    String endpoint) {
+
+  public <T> T newJob(Class<T> type) throws ReflectiveOperationException {
+    return Class.forName(jobClass)
+        .asSubclass(type)
+        .getConstructor(Map.class)
+        .newInstance(parameters);
+  }
+}

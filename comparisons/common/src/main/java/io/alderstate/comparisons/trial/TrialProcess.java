@@ -1,0 +1,63 @@
+package io.alderstate.comparisons.trial;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.File;
+import java.io.IOException;
+import java.io.OutputStream;
+
+/**
+ * The frame of a JVM that a comparison starts. Its one argument is a directory that holds the
+ * {@link Trial}, and will hold the {@link Outcome}. It prints its progress, and it ends when its
+ * standard input does, so that it cannot outlive the comparison.
+ */
+public final class TrialProcess {
+  public static final String TRIAL_FILE = "trial.json";
+  public static final String OUTCOME_FILE = "outcome.json";
+
+  /** Leads a line of output that holds the number of events done. */
+  public static final String PROGRESS = "progress ";
+
+  /** Leads the line of output that holds the address of a server. */
+  public static final String LISTENING = "listening ";
+
+  /** The work of the process. */
+  public interface Body {
+    void run(Trial trial) throws Exception;
+  }
+
+  private TrialProcess() {}
+
+  /** Runs {@code body} and exits, whatever threads the host has left. */
+  public static void run(String[] args, Body body) {
+    Thread watch = new Thread(TrialProcess::haltWithParent, "parent-watch");
+    watch.setDaemon(true);
+    watch.start();
+    try {
+      body.run(new ObjectMapper().readValue(new File(args[0], TRIAL_FILE), Trial.class));
+      System.exit(0);
+    } catch (Throwable failure) {
+      failure.printStackTrace();
+      System.exit(1);
+    }
+  }
+
+  /** Rehearses and measures the trial's job, and writes the outcome. */
+  public static void measure(Trial trial, RunningJob.Starter starter) throws Exception {
+    Outcome outcome = new Measurement(trial, starter, TrialProcess::progress).run();
+    new ObjectMapper().writeValue(new File(trial.directory(), OUTCOME_FILE), outcome);
+  }
+
+  public static void progress(long events) {
+    System.out.println(PROGRESS + events);
+  }
+
+  /** Waits for the end of standard input, then halts this JVM. */
+  public static void haltWithParent() {
+    try {
+      System.in.transferTo(OutputStream.nullOutputStream());
+    } catch (IOException gone) {
+      // A broken pipe says the same as a closed one.
+    }
+    Runtime.getRuntime().halt(1);
+  }
+}

@@ -1,0 +1,50 @@
+package io.alderstate.comparisons.trial;
+
+import com.sun.management.OperatingSystemMXBean;
+import java.io.IOException;
+import java.lang.management.GarbageCollectorMXBean;
+import java.lang.management.ManagementFactory;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.OptionalLong;
+import java.util.stream.Stream;
+
+/** What this JVM has used so far. */
+record Usage(long cpuNanos, long gcMillis, long gcPauses) {
+  static Usage now() {
+    long millis = 0;
+    long pauses = 0;
+    for (GarbageCollectorMXBean collector : ManagementFactory.getGarbageCollectorMXBeans()) {
+      // ZGC and Shenandoah report their concurrent work as "Cycles", beside their pauses.
+      if (!collector.getName().endsWith("Cycles")) {
+        millis += collector.getCollectionTime();
+        pauses += collector.getCollectionCount();
+      }
+    }
+    long cpu = ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getProcessCpuTime();
+    return new Usage(cpu, millis, pauses);
+  }
+
+  Usage since(Usage start) {
+    return new Usage(
+        cpuNanos - start.cpuNanos, gcMillis - start.gcMillis, gcPauses - start.gcPauses);
+  }
+
+  /** Collects garbage, and returns the bytes of heap that the collection left. */
+  static long liveHeapBytes() {
+    System.gc();
+    return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
+  }
+
+  /** The most physical memory that this process has held, where the system tells. */
+  static OptionalLong peakResidentBytes() {
+    try (Stream<String> lines = Files.lines(Path.of("/proc/self/status"))) {
+      return lines
+          .filter(line -> line.startsWith("VmHWM:"))
+          .mapToLong(line -> 1024 * Long.parseLong(line.replaceAll("\\D", "")))
+          .findFirst();
+    } catch (IOException notLinux) {
+      return OptionalLong.empty();
+    }
+  }
+}

@@ -1,0 +1,68 @@
+package io.alderstate.comparisons.flink.job;
+
+import static java.util.Objects.requireNonNull;
+
+import io.alderstate.comparisons.trial.Feed;
+import io.alderstate.comparisons.trial.Leg;
+import java.io.IOException;
+import org.apache.flink.runtime.jobgraph.OperatorID;
+import org.apache.flink.streaming.api.operators.AbstractStreamOperator;
+import org.apache.flink.streaming.api.operators.OneInputStreamOperator;
+import org.apache.flink.streaming.runtime.streamrecord.LatencyMarker;
+import org.apache.flink.streaming.runtime.streamrecord.StreamRecord;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns positions into events. Flink's latency markers, which every operator passes on in turn,
+ * tell {@link ResultSink} when an event has been processed; in place of a time they hold a
+ * position.
+ */
+final class Feeder<T> extends AbstractStreamOperator<T> implements OneInputStreamOperator<Long, T> {
+  /** In a marker, says that the leg has ended. */
+  static final long END_OF_LEG = -1;
+
+  private static final long serialVersionUID = 1;
+  private static final OperatorID ORIGIN = new OperatorID(0, 0);
+
+  private final Link link;
+  private final FlinkJob.Events<T> events;
+  private final long count;
+  private transient @Nullable Feed feed;
+
+  Feeder(Link link, FlinkJob.Events<T> events, long count) {
+    this.link = link;
+    this.events = events;
+    this.count = count;
+  }
+
+  @Override
+  public void open() throws Exception {
+    super.open();
+    feed = link.feed();
+  }
+
+  @Override
+  public void processElement(StreamRecord<Long> element) throws IOException {
+    long position = element.getValue();
+    if (position == count) {
+      return;
+    }
+    Leg leg = requireNonNull(feed).admit(position);
+    output.collect(element.replace(events.at(position)));
+    if (leg.isPaced()) {
+      output.emitLatencyMarker(new LatencyMarker(position, ORIGIN, 0));
+    }
+    if (leg.isLast(position)) {
+      for (int i = 0; i < Link.END_MARKERS; i++) {
+        output.emitLatencyMarker(new LatencyMarker(END_OF_LEG, ORIGIN, 0));
+      }
+    }
+  }
+
+  @Override
+  public void close() throws Exception {
+    try (events) {
+      super.close();
+    }
+  }
+}

@@ -1,0 +1,48 @@
+package io.alderstate.comparisons.flink.job;
+
+import static java.util.Objects.requireNonNull;
+
+import io.alderstate.comparisons.trial.Feed;
+import java.io.Serializable;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
+
+/**
+ * Joins a job's operators to the trial that drives them. Operators are serialized on their way to
+ * the cluster, so they carry only this handle; the cluster must run in the trial's JVM.
+ */
+record Link(UUID id) implements Serializable, AutoCloseable {
+  /**
+   * How many markers follow the last event of a leg. A marker queues behind the events before it,
+   * but takes only one branch at a fork, at random. This many miss no branch.
+   */
+  static final int END_MARKERS = 1024;
+
+  private record Shared(Feed feed, AtomicLong endMarkersSeen) {}
+
+  private static final Map<UUID, Shared> SHARED = new ConcurrentHashMap<>();
+
+  static Link to(Feed feed) {
+    Link link = new Link(UUID.randomUUID());
+    SHARED.put(link.id, new Shared(feed, new AtomicLong()));
+    return link;
+  }
+
+  Feed feed() {
+    return requireNonNull(SHARED.get(id)).feed();
+  }
+
+  /** Counts an end marker that has reached a result, and completes the leg on the last. */
+  void endMarkerArrived() {
+    if (requireNonNull(SHARED.get(id)).endMarkersSeen().incrementAndGet() % END_MARKERS == 0) {
+      feed().leg().complete();
+    }
+  }
+
+  @Override
+  public void close() {
+    SHARED.remove(id);
+  }
+}

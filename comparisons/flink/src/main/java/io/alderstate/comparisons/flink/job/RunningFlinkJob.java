@@ -1,0 +1,203 @@
+package io.alderstate.comparisons.flink.job;
+
+import static java.util.Objects.requireNonNull;
+
+import io.alderstate.comparisons.report.Kind;
+import io.alderstate.comparisons.report.Reading;
+import io.alderstate.comparisons.trial.Answer;
+import io.alderstate.comparisons.trial.Feed;
+import io.alderstate.comparisons.trial.Leg;
+import io.alderstate.comparisons.trial.RunningJob;
+import io.alderstate.comparisons.trial.Tally;
+import io.alderstate.comparisons.trial.Trial;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import org.apache.flink.api.common.JobID;
+import org.apache.flink.api.common.eventtime.WatermarkStrategy;
+import org.apache.flink.api.common.typeinfo.Types;
+import org.apache.flink.configuration.Configuration;
+import org.apache.flink.core.execution.CheckpointType;
+import org.apache.flink.runtime.checkpoint.AbstractCheckpointStats;
+import org.apache.flink.runtime.checkpoint.CheckpointStatsSnapshot;
+import org.apache.flink.runtime.checkpoint.CompletedCheckpointStatsSummarySnapshot;
+import org.apache.flink.runtime.execution.ExecutionState;
+import org.apache.flink.runtime.executiongraph.AccessExecutionGraph;
+import org.apache.flink.runtime.executiongraph.AccessExecutionVertex;
+import org.apache.flink.runtime.jobgraph.JobGraph;
+import org.apache.flink.runtime.jobmaster.JobResult;
+import org.apache.flink.runtime.minicluster.MiniCluster;
+import org.apache.flink.streaming.api.datastream.DataStream;
+import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
+
+/**
+ * A {@link FlinkJob} on a MiniCluster, which recovers it from its last checkpoint when it fails.
+ */
+final class RunningFlinkJob implements RunningJob {
+  private static final long POLL_MILLIS = 20;
+
+  private final MiniCluster cluster;
+  private final FlinkJob<?> job;
+  private final Link link;
+  private final long checkpointMillis;
+  private final JobID id;
+  private final CompletableFuture<JobResult> result;
+  private long checkpointBetweenLegs;
+  private int injectedFailures;
+
+  private RunningFlinkJob(
+      MiniCluster cluster, FlinkJob<?> job, Link link, long checkpointMillis, JobID id) {
+    this.cluster = cluster;
+    this.job = job;
+    this.link = link;
+    this.checkpointMillis = checkpointMillis;
+    this.id = id;
+    this.result = cluster.requestJobResult(id);
+  }
+
+  static RunningJob start(
+      MiniCluster cluster, Configuration settings, Trial trial, Feed feed, long events)
+      throws Exception {
+    FlinkJob<?> job = trial.newJob(FlinkJob.class);
+    Link link = Link.to(feed);
+    JobID id = cluster.submitJob(graph(job, settings, link, events)).get().getJobID();
+    RunningFlinkJob running =
+        new RunningFlinkJob(cluster, job, link, trial.method().checkpointMillis(), id);
+    running.awaitTasks();
+    return running;
+  }
+
+  private static <T> JobGraph graph(
+      FlinkJob<T> job, Configuration settings, Link link, long events) {
+    StreamExecutionEnvironment environment = new StreamExecutionEnvironment(settings);
+    job.define(
+        environment
+            .fromSource(
+                new Positions(link, events),
+                WatermarkStrategy.noWatermarks(),
+                "positions",
+                Types.LONG)
+            .transform("events", job.eventType(), new Feeder<>(link, job.events(), events)),
+        new FlinkJob.Results() {
+          @Override
+          public <R> void add(DataStream<R> rows, FlinkJob.RowTally<R> tally) {
+            rows.transform("tally", Types.VOID, new ResultSink<>(link, tally));
+          }
+        });
+    return environment.getStreamGraph().getJobGraph();
+  }
+
+  private void awaitTasks() throws Exception {
+    while (!allRunning(cluster.getExecutionGraph(id).get())) {
+      await(new CompletableFuture<>(), POLL_MILLIS);
+    }
+  }
+
+  private static boolean allRunning(AccessExecutionGraph graph) {
+    boolean any = false;
+    for (AccessExecutionVertex task : graph.getAllExecutionVertices()) {
+      if (task.getExecutionState() != ExecutionState.RUNNING) {
+        return false;
+      }
+      any = true;
+    }
+    return any;
+  }
+
+  @Override
+  public void run(Leg leg) throws Exception {
+    link.feed().open(leg);
+    if (leg.fails()) {
+      injectedFailures++;
+      await(leg.completion(), Long.MAX_VALUE);
+      awaitTasks();
+      return;
+    }
+    // A paced leg is short, and must see a checkpoint: its first comes early.
+    long pause = leg.isPaced() ? Math.min(100, checkpointMillis) : checkpointMillis;
+    while (!await(leg.completion(), pause)) {
+      long started = System.nanoTime();
+      triggerCheckpoint();
+      pause = checkpointMillis - TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - started);
+    }
+  }
+
+  /** Returns whether {@code goal} completed in time; throws if the job has ended. */
+  private boolean await(CompletableFuture<?> goal, long millis) throws Exception {
+    try {
+      CompletableFuture.anyOf(goal, result).get(millis, TimeUnit.MILLISECONDS);
+    } catch (TimeoutException notYet) {
+      return false;
+    }
+    if (result.isDone()) {
+      accumulators();
+      throw new IllegalStateException("The job ended before its input did");
+    }
+    return true;
+  }
+
+  @Override
+  public void checkpoint() throws Exception {
+    checkpointBetweenLegs = triggerCheckpoint();
+  }
+
+  private long triggerCheckpoint() throws Exception {
+    return cluster.triggerCheckpoint(id, CheckpointType.CONFIGURED).get();
+  }
+
+  @Override
+  public long nativeBytes() {
+    return RocksDbMemory.bytes();
+  }
+
+  @Override
+  public Answer finish() throws Exception {
+    link.feed().release();
+    Tally total = job.newTally();
+    ResultSink.collect(accumulators(), total);
+    for (AccessExecutionVertex task :
+        cluster.getArchivedExecutionGraph(id).get().getAllExecutionVertices()) {
+      if (task.getCurrentExecutionAttempt().getAttemptNumber() > injectedFailures) {
+        throw new IllegalStateException("The job restarted after a failure that was not injected");
+      }
+    }
+    return total.answer();
+  }
+
+  /** Waits for the job's end; throws the cause if it failed. */
+  private Map<String, Object> accumulators() throws Exception {
+    return result
+        .get()
+        .toJobExecutionResult(getClass().getClassLoader())
+        .getAllAccumulatorResults();
+  }
+
+  @Override
+  public List<Reading> readings() throws Exception {
+    CheckpointStatsSnapshot stats =
+        requireNonNull(cluster.getArchivedExecutionGraph(id).get().getCheckpointStatsSnapshot());
+    CompletedCheckpointStatsSummarySnapshot all = stats.getSummaryStats();
+    AbstractCheckpointStats whole =
+        requireNonNull(stats.getHistory().getCheckpointById(checkpointBetweenLegs));
+    return List.of(
+        new Reading(
+            "checkpoint time",
+            (double) all.getEndToEndDurationStats().getAverage(),
+            "ms",
+            Kind.TIME),
+        Reading.ofBytes("checkpoint size, whole", whole.getStateSize()),
+        Reading.ofBytes(
+            "checkpoint size, written each time", all.getCheckpointedSize().getAverage()));
+  }
+
+  @Override
+  public void close() {
+    if (!result.isDone()) {
+      // The job may end by itself meanwhile, and then cannot be cancelled.
+      cluster.cancelJob(id).handle((done, failure) -> id).thenCompose(any -> result).join();
+    }
+    link.close();
+  }
+}

@@ -1,0 +1,29 @@
+package io.alderstate.comparisons.kafka.job;
+
+import io.alderstate.comparisons.trial.Answer;
+import java.io.IOException;
+import java.util.function.Consumer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.streams.KafkaStreams;
+import org.apache.kafka.streams.kstream.KStream;
+
+/**
+ * A workload as a Kafka Streams application. An implementation has a public constructor that takes
+ * the workload's parameters, a {@code Map<String, String>}.
+ */
+public interface KafkaJob {
+  /** Sends the first {@code events} events to {@code topic}, one record each. */
+  void produce(String topic, long events, Consumer<ProducerRecord<byte[], byte[]>> send)
+      throws IOException;
+
+  /**
+   * Builds the topology on the input, which has one partition. An event counts as processed when
+   * its task is done with it, so a repartition topic would hide what follows it from the clock.
+   *
+   * @param cached whether stores should have Kafka's record cache in front of them
+   */
+  void define(KStream<byte[], byte[]> input, boolean cached);
+
+  /** Returns the result, once every event has been processed. */
+  Answer answer(KafkaStreams streams);
+}

@@ -1,0 +1,16 @@
+package io.alderstate.comparisons.kafka.job;
+
+import io.alderstate.comparisons.trial.TrialProcess;
+
+/** The entry point of a measured Kafka Streams JVM. */
+public final class KafkaTrial {
+  private KafkaTrial() {}
+
+  public static void main(String[] args) {
+    TrialProcess.run(
+        args,
+        trial ->
+            TrialProcess.measure(
+                trial, (feed, events) -> RunningApplication.start(trial, feed, events)));
+  }
+}

@@ -1,0 +1,166 @@
+package io.alderstate.comparisons.kafka.job;
+
+import io.alderstate.comparisons.report.Kind;
+import io.alderstate.comparisons.report.Reading;
+import io.alderstate.comparisons.trial.Answer;
+import io.alderstate.comparisons.trial.Feed;
+import io.alderstate.comparisons.trial.Leg;
+import io.alderstate.comparisons.trial.RunningJob;
+import io.alderstate.comparisons.trial.Trial;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalDouble;
+import java.util.Properties;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.common.serialization.Serdes;
+import org.apache.kafka.streams.KafkaStreams;
+import org.apache.kafka.streams.StreamsBuilder;
+import org.apache.kafka.streams.StreamsConfig;
+import org.apache.kafka.streams.TopologyConfig;
+import org.apache.kafka.streams.errors.StreamsUncaughtExceptionHandler.StreamThreadExceptionResponse;
+import org.apache.kafka.streams.kstream.Consumed;
+import org.jspecify.annotations.Nullable;
+
+/** A {@link KafkaJob} under an application id of its own. When it fails, it is started again. */
+final class RunningApplication implements RunningJob {
+  private static final Duration CLOSE_TIMEOUT = Duration.ofMinutes(2);
+
+  /** One life of the application, until {@code failure} completes with what ended it. */
+  private record Instance(KafkaStreams streams, CompletableFuture<Throwable> failure) {}
+
+  private final Trial trial;
+  private final KafkaJob job;
+  private final Feed feed;
+  private final long events;
+  private final String applicationId;
+  private final Properties settings;
+  private final TunedRocksDb.@Nullable Memory rocksDbMemory;
+  private final CompletableFuture<Void> waitingAtGate = new CompletableFuture<>();
+  private final AtomicBoolean commitWanted = new AtomicBoolean();
+  private Instance instance;
+
+  private RunningApplication(Trial trial, Feed feed, long events)
+      throws ReflectiveOperationException {
+    this.trial = trial;
+    this.job = trial.newJob(KafkaJob.class);
+    this.feed = feed;
+    this.events = events;
+    applicationId = trial.inputName() + "-" + UUID.randomUUID().toString().substring(0, 8);
+    settings = StreamsSettings.of(trial, applicationId);
+    long nativeBytes = trial.method().nativeBytes(trial.store());
+    rocksDbMemory = nativeBytes > 0 ? TunedRocksDb.Memory.of(nativeBytes) : null;
+    if (rocksDbMemory != null) {
+      settings.put(TunedRocksDb.MEMORY, rocksDbMemory);
+    }
+    instance = launch();
+  }
+
+  static RunningJob start(Trial trial, Feed feed, long events) throws Exception {
+    RunningApplication application = new RunningApplication(trial, feed, events);
+    try {
+      application.await(application.waitingAtGate);
+      return application;
+    } catch (Exception failure) {
+      application.close();
+      throw failure;
+    }
+  }
+
+  private Instance launch() {
+    StreamsBuilder builder = new StreamsBuilder(new TopologyConfig(new StreamsConfig(settings)));
+    job.define(
+        builder.stream(trial.inputName(), Consumed.with(Serdes.ByteArray(), Serdes.ByteArray()))
+            .processValues(
+                () -> new Gate(feed, events, () -> waitingAtGate.complete(null), commitWanted)),
+        StreamsSettings.hasRecordCache(settings));
+    KafkaStreams streams = new KafkaStreams(builder.build(), settings);
+    CompletableFuture<Throwable> failure = new CompletableFuture<>();
+    streams.setUncaughtExceptionHandler(
+        cause -> {
+          failure.complete(cause);
+          return StreamThreadExceptionResponse.SHUTDOWN_CLIENT;
+        });
+    streams.start();
+    return new Instance(streams, failure);
+  }
+
+  @Override
+  public void run(Leg leg) throws Exception {
+    feed.open(leg);
+    await(leg.completion());
+  }
+
+  private void await(CompletableFuture<?> goal) throws ExecutionException, InterruptedException {
+    while (true) {
+      CompletableFuture.anyOf(goal, instance.failure()).get();
+      if (goal.isDone()) {
+        return;
+      }
+      Throwable cause = instance.failure().get();
+      if (!(cause.getCause() instanceof Leg.InjectedFailure)) {
+        throw new ExecutionException("The application failed", cause);
+      }
+      instance.streams().close(CLOSE_TIMEOUT);
+      instance = launch();
+    }
+  }
+
+  /** The stream thread is held at the gate, so the commit follows as soon as it moves again. */
+  @Override
+  public void checkpoint() {
+    commitWanted.set(true);
+  }
+
+  @Override
+  public long nativeBytes() {
+    return rocksDbMemory == null ? 0 : rocksDbMemory.cache().getUsage();
+  }
+
+  @Override
+  public Answer finish() {
+    return job.answer(instance.streams());
+  }
+
+  @Override
+  public List<Reading> readings() {
+    List<Reading> readings = new ArrayList<>();
+    metric("stream-thread-metrics", "commit-latency-avg")
+        .ifPresent(millis -> readings.add(new Reading("commit time", millis, "ms", Kind.TIME)));
+    metric("producer-metrics", "outgoing-byte-total")
+        .ifPresent(bytes -> readings.add(Reading.ofBytes("written to the broker", (long) bytes)));
+    return readings;
+  }
+
+  private OptionalDouble metric(String group, String name) {
+    return instance.streams().metrics().values().stream()
+        .filter(
+            metric ->
+                metric.metricName().group().equals(group)
+                    && metric.metricName().name().equals(name))
+        .mapToDouble(metric -> ((Number) metric.metricValue()).doubleValue())
+        .filter(Double::isFinite)
+        .findFirst();
+  }
+
+  @Override
+  public void close() {
+    feed.release();
+    if (instance.streams().close(CLOSE_TIMEOUT) && rocksDbMemory != null) {
+      rocksDbMemory.close();
+    }
+    try (Admin admin =
+        Admin.create(Map.of(StreamsConfig.BOOTSTRAP_SERVERS_CONFIG, trial.endpoint()))) {
+      List<String> own =
+          admin.listTopics().names().toCompletionStage().toCompletableFuture().join().stream()
+              .filter(topic -> topic.startsWith(applicationId + "-"))
+              .toList();
+      admin.deleteTopics(own).all().toCompletionStage().toCompletableFuture().join();
+    }
+  }
+}
