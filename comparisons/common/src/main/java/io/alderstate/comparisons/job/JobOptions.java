@@ -50,8 +50,8 @@ public final class JobOptions {
   @Option(
       names = "--rate",
       paramLabel = "N",
-      description = "Events a second while latency is measured. Default: 10000.")
-  private int rate = 10_000;
+      description = "Events a second while latency is measured. Default: 5000.")
+  private int rate = 5_000;
 
   @Option(
       names = "--latency-time",
@@ -111,6 +111,8 @@ public final class JobOptions {
     List<String> args =
         new ArrayList<>(
             List.of("-Xms" + heap + "m", "-Xmx" + heap + "m", "-XX:+ExitOnOutOfMemoryError"));
+    // Or a full collection leaves some garbage in place, which would count as state.
+    args.add("-XX:MarkSweepDeadRatio=0");
     if (jvmArgs.stream().noneMatch(arg -> arg.matches("-XX:\\+Use\\w+GC"))) {
       args.add("-XX:+UseG1GC");
     }

@@ -13,9 +13,16 @@ public final class ReportFiles {
   @Option(names = "--json", paramLabel = "FILE", description = "Write every figure as JSON.")
   private @Nullable Path json;
 
+  @Option(
+      names = "--html",
+      paramLabel = "FILE",
+      description = "Write a page with charts, which needs no other file.")
+  private @Nullable Path html;
+
   /** Refuses a file that cannot be written, before any time goes into measuring. */
   public void check() {
     check("--json", json);
+    check("--html", html);
   }
 
   public void write(Report report) throws IOException {
@@ -23,6 +30,9 @@ public final class ReportFiles {
       Files.writeString(
           json,
           new ObjectMapper().writerWithDefaultPrettyPrinter().writeValueAsString(report) + "\n");
+    }
+    if (html != null) {
+      Files.writeString(html, HtmlPage.of(report));
     }
   }
 

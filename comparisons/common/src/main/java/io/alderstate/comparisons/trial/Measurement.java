@@ -50,7 +50,8 @@ final class Measurement {
     long events = trial.events();
     long timed = events - trial.method().paced(events);
     try (RunningJob job = starter.start(feed, events)) {
-      long emptyHeap = Usage.liveHeapBytes();
+      // What cleaners and finalizers hold of the rehearsal goes only in a second collection.
+      long emptyHeap = Math.min(Usage.liveHeapBytes(), Usage.liveHeapBytes());
       measureSpeed(job, timed);
       job.checkpoint();
       measureMemory(job, emptyHeap);

@@ -29,11 +29,13 @@ import org.apache.flink.runtime.executiongraph.AccessExecutionVertex;
 import org.apache.flink.runtime.jobgraph.JobGraph;
 import org.apache.flink.runtime.jobmaster.JobResult;
 import org.apache.flink.runtime.minicluster.MiniCluster;
+import org.apache.flink.runtime.minicluster.MiniClusterConfiguration;
 import org.apache.flink.streaming.api.datastream.DataStream;
 import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
 
 /**
- * A {@link FlinkJob} on a MiniCluster, which recovers it from its last checkpoint when it fails.
+ * A {@link FlinkJob} on a MiniCluster of its own, so that no state of an earlier job is still on
+ * the heap. When it fails, it recovers from its last checkpoint.
  */
 final class RunningFlinkJob implements RunningJob {
   private static final long POLL_MILLIS = 20;
@@ -57,9 +59,17 @@ final class RunningFlinkJob implements RunningJob {
     this.result = cluster.requestJobResult(id);
   }
 
-  static RunningJob start(
-      MiniCluster cluster, Configuration settings, Trial trial, Feed feed, long events)
-      throws Exception {
+  static RunningJob start(Trial trial, Feed feed, long events) throws Exception {
+    Configuration settings = FlinkSettings.of(trial);
+    MiniCluster cluster =
+        new MiniCluster(
+            new MiniClusterConfiguration.Builder()
+                .setConfiguration(settings)
+                .setNumTaskManagers(1)
+                .setNumSlotsPerTaskManager(1)
+                .build());
+    cluster.start();
+
     FlinkJob<?> job = trial.newJob(FlinkJob.class);
     Link link = Link.to(feed);
     JobID id = cluster.submitJob(graph(job, settings, link, events)).get().getJobID();
@@ -194,10 +204,7 @@ final class RunningFlinkJob implements RunningJob {
 
   @Override
   public void close() {
-    if (!result.isDone()) {
-      // The job may end by itself meanwhile, and then cannot be cancelled.
-      cluster.cancelJob(id).handle((done, failure) -> id).thenCompose(any -> result).join();
-    }
+    cluster.closeAsync().join();
     link.close();
   }
 }

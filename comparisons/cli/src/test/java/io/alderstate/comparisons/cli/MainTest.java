@@ -1,0 +1,154 @@
+package io.alderstate.comparisons.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import io.alderstate.comparisons.counting.Counting;
+import io.alderstate.comparisons.counting.EventFile;
+import io.alderstate.comparisons.job.Comparison;
+import io.alderstate.comparisons.job.JobOptions;
+import io.alderstate.comparisons.job.Workload;
+import io.alderstate.comparisons.launch.ComparisonException;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.SplittableRandom;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import picocli.CommandLine;
+
+class MainTest {
+  /** The tests check results, not speed, so their JVMs compile as little as they can. */
+  private static final String QUICK = "--rounds=1 --memory=512m --jvm-arg=-XX:TieredStopAtLevel=1 ";
+
+  private final StringWriter out = new StringWriter();
+  private final StringWriter err = new StringWriter();
+  @TempDir Path directory;
+
+  private int run(String flags, String... more) throws IOException {
+    String[] args =
+        Stream.concat(Stream.of(flags.split(" ", -1)), Stream.of(more)).toArray(String[]::new);
+    return Main.commandLine()
+        .setOut(new PrintWriter(out, true))
+        .setErr(new PrintWriter(err, true))
+        .execute(args);
+  }
+
+  private String file(CharSequence content) throws IOException {
+    return "--input=" + Files.writeString(directory.resolve("my events.csv"), content);
+  }
+
+  /** Times lie on the edges of windows and gaps, in any order, from before 1970 to after today. */
+  @Test
+  void everyStoreIsExactOnDisorderedEventsAndAfterAFailure() throws IOException {
+    SplittableRandom random = new SplittableRandom(7);
+    StringBuilder csv = new StringBuilder("key,millis\n");
+    for (int i = 0; i < 2_000; i++) {
+      long era = i % 100 == 99 ? 3_600_000_000_000L : 0;
+      csv.append(
+          "é%d,%d%n"
+              .formatted(
+                  random.nextInt(60),
+                  era + random.nextLong(-30, 30) * 1_800_000 + random.nextInt(-1, 2)));
+    }
+    Path json = directory.resolve("out.json");
+
+    int exit =
+        run(
+            QUICK + "--key=key --time=millis --time-format=millis --stores=alder,rocksdb,heap",
+            file(csv),
+            "--json=" + json);
+
+    assertThat(exit).as(err.toString()).isZero();
+    assertThat(new ObjectMapper().readTree(json.toFile()).get("runs"))
+        .hasSize(6)
+        .allSatisfy(
+            run -> {
+              assertThat(run.fieldNames())
+                  .toIterable()
+                  .contains("host", "store", "windows", "sessions", "recoveryMillis");
+              assertThat(run.get("events").asLong()).isEqualTo(2_000);
+              assertThat(run.get("keys").asLong()).isEqualTo(60);
+              assertThat(run.get("eventsPerSecond").asLong()).isPositive();
+            });
+  }
+
+  /**
+   * Flink's watermarks come after every hundredth event; one of them must not close the session.
+   */
+  @Test
+  void eventExactlyAGapLaterJoinsTheSession() throws IOException {
+    String csv = "key,time\na,0\n" + "b,1800\n".repeat(200) + "a,1800\n";
+    assertThat(
+            run(QUICK + "--key=key --time=time --host=flink --stores=heap --warm-up=0", file(csv)))
+        .as(err.toString())
+        .isZero();
+    assertThat(out.toString()).containsPattern("flink +heap .* 202 +2 +2 +2 +ok");
+  }
+
+  @Test
+  void wrongResultFailsTheComparison() throws IOException {
+    EventFile events = GeneratedEvents.write(directory.resolve("events"), 1, 1);
+    Workload right = Counting.workload(events);
+    Workload misjudged =
+        new Workload(
+            right.name(),
+            right.jobs(),
+            right.parameters(),
+            1,
+            count -> Optional.of(Counting.newTally().answer()));
+    JobOptions options =
+        CommandLine.populateCommand(
+            new JobOptions(), (QUICK + "--host=FLINK --stores=heap").split(" ", -1));
+
+    assertThatThrownBy(
+            () ->
+                new Comparison(options, List.of(misjudged)).run("", Map.of(), new PrintWriter(out)))
+        .isInstanceOf(ComparisonException.class)
+        .hasMessageContaining("flink on heap gave 1 events")
+        .hasMessageContaining("after recovery");
+    assertThat(out.toString()).contains("WRONG");
+  }
+
+  @Test
+  void generatedEventsHaveTheKeysAskedFor() throws IOException {
+    assertThat(run("--dry-run --keys=777 --events=1000")).isZero();
+    assertThat(out.toString()).contains("1,000 events, 777 keys");
+  }
+
+  @Test
+  void replayMultipliesEveryCount() throws IOException {
+    assertThat(
+            run("--dry-run --key=k --time=t --replay=11", file("k,t\na,3599\na,3600\na#1,9000\n")))
+        .isZero();
+    assertThat(out.toString()).contains("33 events, 22 keys, 33 windows, 22 sessions");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "--stores=rocks, 'Choose from: alder, rocksdb, heap, btree'",
+    "--host=spark, --host",
+    "--keys=0, --keys must be at least 1",
+    "--keys=5 --events=4, --events must be at least --keys",
+    "--replay=2, --replay needs --input",
+    "--key=k, need --input",
+    "--input=absent.csv, needs --key",
+    "--input=absent.csv --key=k --time=t, absent.csv: There is no such file",
+    "--input=absent.csv --key=k --time=t --keys=1, use --replay",
+    "--memory=lots, 512m or 8g",
+    "--html=absent/report.html, cannot write"
+  })
+  void badFlagIsRefusedBeforeAnythingRuns(String flags, String message) throws IOException {
+    assertThat(run(flags)).isNotZero();
+    assertThat(err.toString()).contains(message).doesNotContain("\tat ");
+  }
+}

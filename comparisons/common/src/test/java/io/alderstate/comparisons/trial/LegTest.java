@@ -1,0 +1,37 @@
+package io.alderstate.comparisons.trial;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import org.junit.jupiter.api.Test;
+
+class LegTest {
+  @Test
+  void stallShowsInEveryEventThatItHeldUp() throws InterruptedException {
+    Leg leg = Leg.paced(0, 100, 1_000);
+    Thread.sleep(200); // The last event was due after 99 ms.
+    for (int position = 0; position < 100; position++) {
+      leg.admit(position);
+      leg.processed(position);
+    }
+    assertThat(leg.latencies().getTotalCount()).isEqualTo(100);
+    assertThat(leg.latencies().getMinValue()).isGreaterThan(100_000_000);
+  }
+
+  @Test
+  void pacedEventIsNotAdmittedEarly() {
+    long start = System.nanoTime();
+    Leg.paced(10, 100, 1_000).admit(60);
+    assertThat(System.nanoTime() - start).isGreaterThanOrEqualTo(50_000_000);
+  }
+
+  @Test
+  void failingLegFailsOnceAtItsLastEvent() {
+    Leg leg = Leg.failing(0, 2);
+    leg.admit(0);
+    assertThatThrownBy(() -> leg.admit(1)).isInstanceOf(Leg.InjectedFailure.class);
+    leg.admit(1);
+    leg.complete();
+    assertThat(leg.recoveryNanos()).isPositive();
+  }
+}
