@@ -19,7 +19,7 @@ final class WrittenTimes {
   private static final String WEEKDAY = "(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\\.?,? )?";
   private static final String CLOCK =
       "(?:(?:T|,? |:|_| at )(?<hour>\\d{1,2})[:.](?<minute>\\d\\d)(?:[:.](?<second>\\d\\d)(?:[.,](?<fraction>\\d{1,12}))?)?"
-          + "(?: ?(?<half>[ap])\\.?m\\.?)?)?";
+          + "(?: ?(?<half>[ap])\\.?m\\b\\.?)?)?";
   private static final String ZONE =
       " ?(?<zone>z|utc?|gmt|(?:utc|gmt)?[-+]\\d{1,2}(?::?\\d\\d)?|[a-z]+/[\\w/+-]+)?(?:\\[[\\w/+-]+\\]| utc)?";
 

@@ -7,7 +7,8 @@ import java.util.List;
 /** What a suite measures, and for how long unless a flag says otherwise. */
 public final class Plan {
   final List<Rows> rows = new ArrayList<>();
-  final List<String> jvmArgs = new ArrayList<>(List.of("-Xms2g", "-Xmx2g", "-XX:+UseG1GC"));
+  final List<String> jvmArgs =
+      new ArrayList<>(List.of("-Xms2g", "-Xmx2g", "-XX:+UseG1GC", "-XX:+AlwaysPreTouch"));
   List<String> baselines = List.of();
   Timing timing = new Timing(3, 2, 3, Duration.ofMillis(500));
 

@@ -113,6 +113,8 @@ public final class JobOptions {
             List.of("-Xms" + heap + "m", "-Xmx" + heap + "m", "-XX:+ExitOnOutOfMemoryError"));
     // Or a full collection leaves some garbage in place, which would count as state.
     args.add("-XX:MarkSweepDeadRatio=0");
+    // A page's first touch is dear on virtual machines, and a job that runs for days pays it once.
+    args.add("-XX:+AlwaysPreTouch");
     if (jvmArgs.stream().noneMatch(arg -> arg.matches("-XX:\\+Use\\w+GC"))) {
       args.add("-XX:+UseG1GC");
     }
