@@ -52,7 +52,8 @@ public abstract class StateAccess<K> extends AbstractKeyedStateBackend<K> {
         task.getTtlTimeProvider(),
         latencyTracking,
         sizeTracking,
-        task.getCancelStreamRegistry(),
+        // The registry among the parameters is for the restore, and is closed right after it.
+        new CloseableRegistry(),
         new CurrentKey<>(keySerializer, store.keyGroups(), store.numberOfKeyGroups()));
     this.store = store;
     this.currentKey = (CurrentKey<K>) keyContext;
