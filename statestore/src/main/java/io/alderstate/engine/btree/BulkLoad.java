@@ -90,8 +90,10 @@ final class BulkLoad {
     byte[] page = Page.allocate(count, dataLength);
     int dataStart = page.length - dataLength;
     System.arraycopy(data, 0, page, dataStart, dataLength);
-    for (int i = 0; i < count; i++) {
-      Page.describe(page, i, keyLengths[i], valueCodes[i]);
+    for (int i = 0, start = 0; i < count; i++) {
+      byte fingerprint = Keys.fingerprint(data, start, start + keyLengths[i]);
+      Page.describe(page, i, fingerprint, keyLengths[i], valueCodes[i]);
+      start += keyLengths[i] + Page.inlineLength(valueCodes[i]);
     }
     leaves.addLeaf(Leaves.of(page, Arrays.copyOf(spilled, count)), shape);
     Arrays.fill(spilled, null);

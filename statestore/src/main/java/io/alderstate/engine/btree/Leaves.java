@@ -135,8 +135,10 @@ final class Leaves {
   private static byte[] withKey(
       byte[] old, int from, int to, byte[] key, int keyLength, int valueCode) {
     byte[] page = Page.join(old, from, 1, keyLength + Page.inlineLength(valueCode), old, to);
-    System.arraycopy(key, 0, page, Page.keyStart(page, from), keyLength);
-    Page.describe(page, from, keyLength, valueCode);
+    // Hashing the caller's array: reading the copy back at once would stall on the store.
+    int start =
+        Page.describe(page, from, Keys.fingerprint(key, 0, keyLength), keyLength, valueCode);
+    System.arraycopy(key, 0, page, start, keyLength);
     return page;
   }
 

@@ -31,6 +31,8 @@ final class Page {
   private static final VarHandle LONGS =
       MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
   private static final int FINGERPRINTS = 1;
+  private static final int CACHE_LINE = 64;
+  private static final int MOST_BYTES_TO_TOUCH = 1024;
   private static final long LOW_BITS = 0x0101010101010101L;
   private static final long HIGH_BITS = 0x8080808080808080L;
 
@@ -53,12 +55,12 @@ final class Page {
 
   /** Returns where entry {@code index} starts, which is also where the one before it ends. */
   static int keyStart(byte[] page, int index) {
-    return length(count(page), mark(page, index) >>> Byte.SIZE);
+    return length(count(page), offset(mark(page, index)));
   }
 
   static int keyEnd(byte[] page, int index) {
     int mark = mark(page, index + 1);
-    return length(count(page), mark >>> Byte.SIZE) - inlineLength(mark & 0xFF);
+    return length(count(page), offset(mark)) - inlineLength(mark & 0xFF);
   }
 
   /** Returns the length of an entry's value, or {@link #SPILLED}. */
@@ -76,6 +78,18 @@ final class Page {
 
   static int compare(byte[] page, int index, byte[] key, int keyLength) {
     return Keys.compare(page, keyStart(page, index), keyEnd(page, index), key, 0, keyLength);
+  }
+
+  /**
+   * Reads one byte of each cache line, so that the misses overlap instead of following one another.
+   * Java has no prefetch instruction; the caller must use the result, or the loads are dropped.
+   */
+  static int touch(byte[] page) {
+    int sum = page[page.length - 1];
+    for (int i = Math.min(page.length, MOST_BYTES_TO_TOUCH); i > CACHE_LINE; i -= CACHE_LINE) {
+      sum += page[i - CACHE_LINE];
+    }
+    return sum;
   }
 
   /** Returns the index of {@code key}, or {@link #NOT_FOUND}. */
@@ -120,39 +134,46 @@ final class Page {
    */
   static byte[] join(
       byte[] left, int leftCount, int gapCount, int gapLength, byte[] right, int rightFrom) {
-    int leftData = keyStart(left, 0);
-    int leftLength = keyStart(left, leftCount) - leftData;
-    int rightData = keyStart(right, rightFrom);
-    int rightLength = right.length - rightData;
-    int rightCount = count(right) - rightFrom;
+    int leftTotal = count(left);
+    int leftLength = offset(mark(left, leftCount));
+    int rightTotal = count(right);
+    int rightCount = rightTotal - rightFrom;
+    int rightOffset = offset(mark(right, rightFrom));
+    int rightLength = right.length - length(rightTotal, rightOffset);
     int rightIndex = leftCount + gapCount;
     int count = rightIndex + rightCount;
     byte[] page = allocate(count, leftLength + gapLength + rightLength);
 
     System.arraycopy(left, FINGERPRINTS, page, FINGERPRINTS, leftCount);
-    System.arraycopy(
-        left, markAt(count(left), 1), page, markAt(count, 1), leftCount * Integer.BYTES);
-    System.arraycopy(left, leftData, page, length(count, 0), leftLength);
+    System.arraycopy(left, markAt(leftTotal, 1), page, markAt(count, 1), leftCount * Integer.BYTES);
+    System.arraycopy(left, length(leftTotal, 0), page, length(count, 0), leftLength);
     if (rightCount > 0) {
       System.arraycopy(
           right, FINGERPRINTS + rightFrom, page, FINGERPRINTS + rightIndex, rightCount);
-      int shift = (leftLength + gapLength - (mark(right, rightFrom) >>> Byte.SIZE)) << Byte.SIZE;
-      int source = markAt(count(right), rightFrom + 1);
+      int shift = (leftLength + gapLength - rightOffset) << Byte.SIZE;
+      int source = markAt(rightTotal, rightFrom + 1);
       int target = markAt(count, rightIndex + 1);
       for (int i = 0; i < rightCount * Integer.BYTES; i += Integer.BYTES) {
         INTS.set(page, target + i, (int) INTS.get(right, source + i) + shift);
       }
-      System.arraycopy(right, rightData, page, page.length - rightLength, rightLength);
+      System.arraycopy(
+          right, right.length - rightLength, page, page.length - rightLength, rightLength);
     }
     return page;
   }
 
-  /** Writes the fingerprint and the end mark of an entry whose key is already in the data. */
-  static void describe(byte[] page, int index, int keyLength, int valueCode) {
-    int start = keyStart(page, index);
-    page[FINGERPRINTS + index] = Keys.fingerprint(page, start, start + keyLength);
-    int end = (mark(page, index) >>> Byte.SIZE) + keyLength + inlineLength(valueCode);
-    INTS.set(page, markAt(count(page), index + 1), end << Byte.SIZE | valueCode);
+  /** Writes the fingerprint and the end mark of an entry, and returns where its key belongs. */
+  static int describe(byte[] page, int index, byte fingerprint, int keyLength, int valueCode) {
+    int count = count(page);
+    int start = offset(mark(page, index));
+    int end = start + keyLength + inlineLength(valueCode);
+    page[FINGERPRINTS + index] = fingerprint;
+    INTS.set(page, markAt(count, index + 1), end << Byte.SIZE | valueCode);
+    return length(count, start);
+  }
+
+  private static int offset(int mark) {
+    return mark >>> Byte.SIZE;
   }
 
   private static int mark(byte[] page, int index) {

@@ -28,6 +28,25 @@ final class Rebuild {
     return merge(node, left, shape, generation).replacing(node, left, left + 2, generation);
   }
 
+  /**
+   * Like {@link #repaired}, for the writer of {@code key}. If that is the last key under the node,
+   * keys are probably rising: the full leaf is left as it is, and the key starts a new one.
+   */
+  static Inner repairedBy(
+      byte[] key, int keyLength, Inner node, int slot, Shape shape, long generation) {
+    Object child = node.seal()[slot];
+    if (node.height == 1 && slot == node.width() - 1 && shape.isOverfull(child)) {
+      int last = Leaves.count(child) - 1;
+      if (Page.compare(Leaves.page(child), last, key, keyLength) == 0) {
+        Row row = new Row();
+        row.addLeaf(Leaves.join(child, last, child, last + 1), shape);
+        row.addLeaf(Leaves.join(child, 0, child, last), shape);
+        return row.replacing(node, slot, slot + 1, generation);
+      }
+    }
+    return repaired(node, slot, shape, generation);
+  }
+
   /** Adds or drops levels, so that the top is not overfull and branches unless it holds a leaf. */
   static Inner asTop(Inner node, Shape shape, long generation) {
     if (shape.isOverfull(node)) {

@@ -2,6 +2,7 @@ package io.alderstate.engine.btree;
 
 import java.util.Arrays;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The immutable keys that divide an inner node's children. Child {@code i} holds the keys from
@@ -11,7 +12,7 @@ import java.util.List;
  * then compares <em>heads</em>: the 63 bits that follow it, as numbers.
  */
 final class Separators {
-  static final Separators NONE = new Separators(new byte[0], new int[1]);
+  static final Separators NONE = new Separators(new byte[0], new int[1], null, 0, 0);
 
   /** A longer shared prefix is left to the full comparison, to keep rebuilding a node cheap. */
   private static final int LONGEST_PREFIX = 64;
@@ -21,6 +22,7 @@ final class Separators {
 
   private final int count;
   private final int prefixLength;
+  private final long lastHead;
 
   /** The heads, padded with the largest value to whole blocks; then the words of the prefix. */
   private final long[] words;
@@ -28,16 +30,29 @@ final class Separators {
   private final byte[] bytes;
   private final int[] offsets;
 
-  private Separators(byte[] bytes, int[] offsets) {
+  /**
+   * The first {@code keptBefore} and last {@code keptAfter} separators are those of {@code old}.
+   */
+  private Separators(
+      byte[] bytes, int[] offsets, @Nullable Separators old, int keptBefore, int keptAfter) {
     this.bytes = bytes;
     this.offsets = offsets;
     count = offsets.length - 1;
     prefixLength = count == 0 ? 0 : sharedPrefix(bytes, offsets);
     int padded = padded(count);
     words = new long[padded + (prefixLength + Long.BYTES - 1) / Long.BYTES];
-    for (int i = 0; i < count; i++) {
+    int from = 0;
+    int to = count;
+    if (old != null && old.prefixLength == prefixLength) {
+      from = keptBefore;
+      to = count - keptAfter;
+      System.arraycopy(old.words, 0, words, 0, keptBefore);
+      System.arraycopy(old.words, old.count - keptAfter, words, to, keptAfter);
+    }
+    for (int i = from; i < to; i++) {
       words[i] = head(bytes, offsets[i] + prefixLength, offsets[i + 1]);
     }
+    lastHead = count == 0 ? -1 : words[count - 1];
     Arrays.fill(words, count, padded, Long.MAX_VALUE);
     for (int i = padded; i < words.length; i++) {
       words[i] = Keys.word(bytes, (i - padded) * Long.BYTES, prefixLength);
@@ -71,8 +86,11 @@ final class Separators {
         return Long.compareUnsigned(word, words[i]) < 0 ? 0 : count;
       }
     }
-    // Counting instead of bisecting: no branch depends on the key, and the loads overlap.
     long head = head(key, prefixLength, keyLength);
+    if (head > lastHead) {
+      return count; // Rising keys end here.
+    }
+    // Counting instead of bisecting: no branch depends on the key, and the loads overlap.
     int block = 0;
     for (int i = BLOCK - 1; i < padded; i += BLOCK) {
       block += below(words[i], head);
@@ -103,7 +121,7 @@ final class Separators {
       System.arraycopy(separator, 0, newBytes, newOffsets[from + i], separator.length);
     }
     System.arraycopy(bytes, offsets[to], newBytes, newOffsets[index], bytes.length - offsets[to]);
-    return new Separators(newBytes, newOffsets);
+    return new Separators(newBytes, newOffsets, this, from, count - to);
   }
 
   private int breakTie(int first, long head, byte[] key, int keyLength) {

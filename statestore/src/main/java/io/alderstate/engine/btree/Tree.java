@@ -203,7 +203,7 @@ final class Tree {
               return parent;
             }
             parent.freeze(slot);
-            return Rebuild.repaired(parent, slot, shape, generation);
+            return Rebuild.repairedBy(key, keyLength, parent, slot, shape, generation);
           }
         });
   }

@@ -17,6 +17,9 @@ final class TreeCursor implements Cursor {
   private static final byte[] NO_LEAF = Page.allocate(0, 0);
   private static final Inner[] NO_PATH = {};
 
+  /** In leaves: about a third of a first-level cache. */
+  private static final int LONGEST_READ_AHEAD = 16;
+
   private final long generation;
 
   /** 1 when ascending, -1 when descending. */
@@ -39,6 +42,13 @@ final class TreeCursor implements Cursor {
   private int remaining;
   private int keyStart;
   private int keyEnd;
+  private int valueCode;
+
+  private int leavesAhead;
+  private int readAheadLength = 1;
+
+  @SuppressWarnings("UnusedVariable") // Keeps the compiler from dropping the loads of readAhead.
+  private int touched;
 
   TreeCursor(Inner anchor, KeyRange range, Direction direction) {
     boolean ascending = direction == Direction.ASCENDING;
@@ -62,9 +72,13 @@ final class TreeCursor implements Cursor {
       return false;
     }
     remaining--;
-    index += step;
-    keyStart = Page.keyStart(page, index);
-    keyEnd = Page.keyEnd(page, index);
+    int next = index + step;
+    int start = Page.keyStart(page, next);
+    int end = Page.keyEnd(page, next);
+    valueCode = Page.valueCode(page, next);
+    keyStart = start;
+    keyEnd = end;
+    index = next;
     return true;
   }
 
@@ -75,8 +89,26 @@ final class TreeCursor implements Cursor {
       }
       slots[turningLevel] += step;
       descend(path[turningLevel].child(slots[turningLevel], generation), null);
+      if (--leavesAhead <= 0) {
+        readAhead();
+      }
     }
     return true;
+  }
+
+  /** Pulls the next few leaves into the cache. The longer the scan has run, the more of them. */
+  private void readAhead() {
+    Inner parent = path[0];
+    int available = step > 0 ? parent.width() - slots[0] : slots[0] + 1;
+    leavesAhead = Math.min(readAheadLength, available);
+    readAheadLength = Math.min(2 * readAheadLength, LONGEST_READ_AHEAD);
+    // First the headers: no other line of a page can be asked for until its length is known.
+    for (int i = 0; i < leavesAhead; i++) {
+      touched += Leaves.page(parent.child(slots[0] + i * step, generation)).length;
+    }
+    for (int i = 0; i < leavesAhead; i++) {
+      touched += Page.touch(Leaves.page(parent.child(slots[0] + i * step, generation)));
+    }
   }
 
   /** Goes down to just before {@code origin} or, if that is null, the near edge of the subtree. */
@@ -165,7 +197,7 @@ final class TreeCursor implements Cursor {
 
   @Override
   public int valueLength() {
-    return Leaves.valueLength(leaf, index);
+    return valueCode == Page.SPILLED ? Leaves.valueLength(leaf, index) : valueCode;
   }
 
   @Override
@@ -175,8 +207,11 @@ final class TreeCursor implements Cursor {
 
   @Override
   public void copyValue(byte[] target, int offset) {
-    byte[] source = Leaves.valueArray(leaf, index);
-    System.arraycopy(source, source == page ? keyEnd : 0, target, offset, valueLength());
+    if (valueCode == Page.SPILLED) {
+      System.arraycopy(Leaves.valueArray(leaf, index), 0, target, offset, valueLength());
+    } else {
+      System.arraycopy(page, keyEnd, target, offset, valueCode);
+    }
   }
 
   @Override

@@ -39,12 +39,16 @@ interface Peer extends AutoCloseable {
   /** Returns a peer with the keys numbered {@code [0, keys)}, inserted in no order. */
   static Peer filled(String name, int keys) {
     Peer peer = open(name);
+    putAll(peer, keys);
+    return peer;
+  }
+
+  static void putAll(Peer peer, int keys) {
     for (int i = 0; i < keys; i++) {
       peer.put(Data.scatteredKey(i, new byte[Data.LENGTH]), Data.value(i, 0));
     }
     peer.settle();
     System.gc();
-    return peer;
   }
 
   record Jdk(NavigableMap<byte[], byte[]> map) implements Peer {

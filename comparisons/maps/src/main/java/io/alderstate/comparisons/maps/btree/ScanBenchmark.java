@@ -17,17 +17,27 @@ import org.openjdk.jmh.annotations.TearDown;
 public class ScanBenchmark {
   private static final int KEYS = 1_000_000;
 
-  @Param({"btree", "cslm", "treemap"})
+  @Param({"btree", "cslm"})
   public String peer;
 
   @Param({"ASCENDING", "DESCENDING"})
   public Direction direction;
+
+  /**
+   * The collector lays a linked map out in key order as it copies it, which makes a scan a walk
+   * through consecutive memory. Updates scatter the values again.
+   */
+  @Param({"false", "true"})
+  public boolean updated;
 
   private Peer map;
 
   @Setup
   public void fill() {
     map = Peer.filled(peer, KEYS);
+    if (updated) {
+      Peer.putAll(map, KEYS);
+    }
   }
 
   @Benchmark
