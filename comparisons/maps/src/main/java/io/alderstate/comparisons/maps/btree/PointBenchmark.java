@@ -54,7 +54,7 @@ public class PointBenchmark {
     }
 
     long nextKey() {
-      long number = ((random.nextLong() >>> 32) * ownKeys >>> 32) * threads + index;
+      long number = (((random.nextLong() >>> 32) * ownKeys) >>> 32) * threads + index;
       Data.scatteredKey(number, key);
       return number;
     }
