@@ -1,11 +1,11 @@
 package io.alderstate.engine.logical;
 
+import io.alderstate.engine.Backoff;
 import io.alderstate.engine.Handles;
 import io.alderstate.engine.KeyHead;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.Arrays;
-import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,12 +15,6 @@ import org.jspecify.annotations.Nullable;
 final class Node<V> {
   /** With compressed references. */
   static final int BYTES = 56;
-
-  /** A lock is held for a few writes, so a waiter spins at first. */
-  private static final int SPINS = 128;
-
-  /** After that the holder has probably lost its core, and a waiter sleeps between looks. */
-  private static final long NAP_NANOS = 20_000;
 
   private static final VarHandle TREE_LOCKED =
       Handles.field(MethodHandles.lookup(), "treeLocked", boolean.class);
@@ -128,8 +122,8 @@ final class Node<V> {
   /** Locks the interval from this node's key to its successor's. */
   void lockInterval() {
     while (!INTERVAL_LOCKED.compareAndSet(this, false, true)) {
-      for (long looks = 0; intervalLocked; looks++) {
-        pause(looks);
+      for (long pauses = 0; intervalLocked; pauses++) {
+        Backoff.pause(pauses);
       }
     }
   }
@@ -149,8 +143,8 @@ final class Node<V> {
   }
 
   void awaitTreeUnlocked() {
-    for (long looks = 0; treeLocked; looks++) {
-      pause(looks);
+    for (long pauses = 0; treeLocked; pauses++) {
+      Backoff.pause(pauses);
     }
   }
 
@@ -173,13 +167,5 @@ final class Node<V> {
 
   boolean isLocked() {
     return treeLocked || intervalLocked;
-  }
-
-  private static void pause(long looks) {
-    if (looks < SPINS) {
-      Thread.onSpinWait();
-    } else {
-      LockSupport.parkNanos(NAP_NANOS);
-    }
   }
 }

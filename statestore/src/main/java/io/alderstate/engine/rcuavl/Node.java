@@ -1,11 +1,11 @@
 package io.alderstate.engine.rcuavl;
 
+import io.alderstate.engine.Backoff;
 import io.alderstate.engine.Handles;
 import io.alderstate.engine.KeyHead;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.Arrays;
-import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,12 +19,6 @@ final class Node<V> {
   private static final byte FREE = 0;
   private static final byte CLAIMED = 1;
   private static final byte REPLACED = 2;
-
-  /** Looks at a claimed node before the waiter assumes that its holder has lost its core. */
-  private static final int SPINS = 128;
-
-  /** The sleep between later looks. */
-  private static final long NAP_NANOS = 20_000;
 
   private static final VarHandle LEFT = Handles.field(MethodHandles.lookup(), "left", Node.class);
   private static final VarHandle RIGHT = Handles.field(MethodHandles.lookup(), "right", Node.class);
@@ -114,11 +108,8 @@ final class Node<V> {
   }
 
   void awaitUnclaimed() {
-    for (int spins = 0; spins < SPINS && state == CLAIMED; spins++) {
-      Thread.onSpinWait();
-    }
-    while (state == CLAIMED) {
-      LockSupport.parkNanos(NAP_NANOS);
+    for (long pauses = 0; state == CLAIMED; pauses++) {
+      Backoff.pause(pauses);
     }
   }
 }
