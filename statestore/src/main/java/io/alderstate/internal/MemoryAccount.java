@@ -4,6 +4,8 @@ import io.alderstate.Cursor;
 import io.alderstate.Engine;
 import io.alderstate.OrderedMap;
 import io.alderstate.internal.MemoryBudget.Shortfall;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 
@@ -25,8 +27,8 @@ public final class MemoryAccount implements AutoCloseable {
 
   private final AtomicLong credit = new AtomicLong();
 
-  /** What running bulk loads have read; the map does not count it until they end. */
-  private final AtomicLong loading = new AtomicLong();
+  /** The running bulk loads. The map counts what they have read only later. */
+  private final List<GuardedLoad> loads = new CopyOnWriteArrayList<>();
 
   MemoryAccount(
       MemoryBudget budget,
@@ -77,16 +79,24 @@ public final class MemoryAccount implements AutoCloseable {
    */
   public void load(Cursor sorted) {
     GuardedLoad guarded = new GuardedLoad(sorted);
+    loads.add(guarded);
     try {
       map.load(guarded);
     } finally {
-      loading.addAndGet(-guarded.reported);
+      loads.remove(guarded);
     }
   }
 
   /** Returns the heap that this account is charged for. */
   public long usedBytes() {
-    return map.heapBytes() + loading.get();
+    // The loads first: one that ends in between is then in the map's own figure.
+    List<GuardedLoad> running = List.copyOf(loads);
+    long heap = map.heapBytes();
+    long used = heap;
+    for (GuardedLoad load : running) {
+      used += load.missingFrom(heap);
+    }
+    return used;
   }
 
   /** Takes the map out of the budget. Closing twice does nothing. */
@@ -121,11 +131,20 @@ public final class MemoryAccount implements AutoCloseable {
   /** Charges the account for each entry that the map pulls through it. */
   private final class GuardedLoad implements Cursor {
     private final Cursor source;
-    private long reported;
+    private final AtomicLong reported = new AtomicLong();
     private long unreported;
+
+    /** The map's size when the last entry had been read. It grows by the load only after that. */
+    private volatile long heapWhenRead = Long.MAX_VALUE;
 
     GuardedLoad(Cursor source) {
       this.source = source;
+    }
+
+    /** Returns the part of this load that a map of {@code heap} bytes does not count yet. */
+    long missingFrom(long heap) {
+      long inserted = Math.max(0, heap - heapWhenRead);
+      return Math.max(0, reported.get() - inserted);
     }
 
     @Override
@@ -136,9 +155,11 @@ public final class MemoryAccount implements AutoCloseable {
       }
       if (unreported >= LOAD_STEP || !found) {
         checkGrowth(0, unreported);
-        loading.addAndGet(unreported);
-        reported += unreported;
+        reported.addAndGet(unreported);
         unreported = 0;
+      }
+      if (!found) {
+        heapWhenRead = map.heapBytes();
       }
       return found;
     }

@@ -10,6 +10,8 @@ import io.alderstate.Engine;
 import io.alderstate.KeyRange;
 import io.alderstate.OrderedMap;
 import io.alderstate.internal.MemoryBudget.Shortfall;
+import io.alderstate.testing.Stall;
+import io.alderstate.testing.StallingLoader;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -131,6 +133,31 @@ class MemoryBudgetTest {
     same.account.load(original.map.cursor(KeyRange.all(), Direction.ASCENDING));
     assertThat(same.map.size()).isEqualTo(original.map.size());
     assertThat(budget.usedBytes()).isEqualTo(same.map.heapBytes());
+  }
+
+  @Test
+  void aLoadCountsOnceWhileTheMapInsertsIt() {
+    Store original = new Store(Engine.SKIPLIST, LIMIT * 3 / 4);
+    original.fill(0);
+    original.account.close();
+    MemoryAccount restoring =
+        budget.open(
+            Engine.SKIPLIST, StallingLoader.SHARED.newMap(Engine.SKIPLIST), LIMIT, Full::new);
+    long[] writesLeft = {original.map.size() * 2 / 3};
+
+    try (Stall<?> load =
+        Stall.at(
+            point -> point.startsWith("Version.offerStamp") && --writesLeft[0] == 0,
+            () -> {
+              restoring.load(original.map.cursor(KeyRange.all(), Direction.ASCENDING));
+              return null;
+            })) {
+      assertThat(load.point()).isNotNull();
+      assertThat(budget.usedBytes()).isEqualTo(original.map.heapBytes());
+      new Store(Engine.SKIPLIST, LIMIT).put(0, VALUE_LENGTH);
+      load.resume();
+    }
+    assertThat(restoring.usedBytes()).isEqualTo(original.map.heapBytes());
   }
 
   @Test
