@@ -156,14 +156,18 @@ public final class WorkerPool<J> implements AutoCloseable {
   }
 
   private void handBack() {
-    // Read first, so that every job that finished before the failure is found below.
-    Throwable failure = outbox.failure();
-    for (Ticket<J> ticket = outbox.poll(); ticket != null; ticket = outbox.poll()) {
-      lastOfKey.remove(ticket.key, ticket);
-      inFlight--;
-      complete(ticket.job);
-      checkUsable();
-    }
+    Throwable failure;
+    do {
+      // Read first, so that every job that finished before the failure is found below.
+      failure = outbox.failure();
+      for (Ticket<J> ticket = outbox.poll(); ticket != null; ticket = outbox.poll()) {
+        lastOfKey.remove(ticket.key, ticket);
+        inFlight--;
+        complete(ticket.job);
+        checkUsable();
+      }
+      // And again: a poll inside a completion may have used up the wake-up of a new failure.
+    } while (failure == null && outbox.failure() != null);
     if (failure != null) {
       reported = failure;
       throw new WorkerFailedException(failure);

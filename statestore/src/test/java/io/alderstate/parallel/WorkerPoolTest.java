@@ -211,6 +211,33 @@ class WorkerPoolTest {
   }
 
   @Test
+  void aFailureIsReportedThoughANestedPollTookItsWakeUp() throws Exception {
+    start(1, 10);
+    IOException failure = new IOException("late");
+    CountDownLatch bothSubmitted = new CountDownLatch(1);
+    Runnable pollOnceItHasFailed =
+        () -> {
+          gate.countDown();
+          wakeUps.acquireUninterruptibly();
+          pool.poll();
+        };
+    pool.submit("a", new Job("first", bothSubmitted::await, pollOnceItHasFailed));
+    pool.submit(
+        "a",
+        job(
+            "failing",
+            () -> {
+              gate.await();
+              throw failure;
+            }));
+    bothSubmitted.countDown();
+    wakeUps.acquire();
+
+    assertThatThrownBy(pool::poll).isInstanceOf(WorkerFailedException.class).hasCause(failure);
+    assertThat(handedBack).containsExactly("first");
+  }
+
+  @Test
   void anInterruptLeftByOneJobDoesNotReachTheNext() throws Exception {
     start(1, 10);
     pool.submit("a", job("rude", () -> Thread.currentThread().interrupt()));
