@@ -23,6 +23,7 @@ public final class Table implements AutoCloseable {
   private final AtomicLong streamTime = new AtomicLong(-1);
   private final AtomicLong sequence = new AtomicLong();
   private final View live = new LiveView();
+  private volatile long expiryLimit = Long.MAX_VALUE;
 
   /** Makes an empty table. A write past {@code maxBytes} throws what {@code refusal} returns. */
   public Table(Engine engine, long maxBytes, Function<Shortfall, RuntimeException> refusal) {
@@ -91,6 +92,16 @@ public final class Table implements AutoCloseable {
   long advanceTo(long time) {
     long now = streamTime.get();
     return time <= now ? now : streamTime.accumulateAndGet(time, Math::max);
+  }
+
+  /** While held, nothing more expires, however far writes advance the stream time. */
+  public void holdExpiry(boolean held) {
+    expiryLimit = held ? streamTime.get() : Long.MAX_VALUE;
+  }
+
+  /** Returns the time that retention is counted back from when stream time is {@code now}. */
+  long expiryTime(long now) {
+    return Math.min(now, expiryLimit);
   }
 
   long nextSequence() {

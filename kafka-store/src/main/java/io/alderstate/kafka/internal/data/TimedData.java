@@ -5,6 +5,9 @@ import static io.alderstate.Direction.ASCENDING;
 import io.alderstate.Cursor;
 import io.alderstate.Direction;
 import io.alderstate.KeyRange;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
@@ -14,6 +17,8 @@ import org.jspecify.annotations.Nullable;
  * minus retention: reads hide it at once, and its memory is freed within half a retention more.
  */
 public final class TimedData {
+  private static final int LIVE_SEGMENTS = 4;
+
   private final Table table;
   private final TimedLayout layout;
   private final long retention;
@@ -92,22 +97,33 @@ public final class TimedData {
     // Joins and sessions scan one key per record, so that takes no snapshot of the whole table.
     // A session that grows moves to a later segment; opening those first never shows it twice.
     byte[] key = selection.isOneKey() ? selection.firstKey() : null;
-    Cursor[] cursors = new Cursor[(int) (last - first + 1)];
+    List<Cursor> cursors = new ArrayList<>(LIVE_SEGMENTS);
     try (View source = key != null ? view.share() : view.freeze()) {
-      for (long segment = last; segment >= first; segment--) {
+      for (long segment = last; segment >= first; segment = before(source, segment, first)) {
         KeyRange range =
             key != null
                 ? layout.oneKey(segment, key, selection.fromTime(), selection.toTime())
                 : layout.keys(segment, selection);
-        int turn = (int) (direction == ASCENDING ? segment - first : last - segment);
-        cursors[turn] = source.stableCursor(range, direction);
+        int turn = direction == ASCENDING ? 0 : cursors.size();
+        cursors.add(turn, source.stableCursor(range, direction));
       }
     }
-    return new TimedScan(layout, selection, cursors);
+    return new TimedScan(layout, selection, cursors.toArray(new Cursor[0]));
+  }
+
+  /**
+   * Steps back towards {@code first}. While expiry is held, that may be years of empty segments.
+   */
+  private long before(View view, long segment, long first) {
+    if (segment - first < LIVE_SEGMENTS) {
+      return segment - 1;
+    }
+    Map.Entry<byte[], byte[]> row = view.rows().last(layout.segments(first, segment));
+    return row == null ? -1 : layout.segmentOf(layout.time(row.getKey()));
   }
 
   private long firstLiveTime(long streamTime) {
-    long lastExpired = streamTime - retention;
+    long lastExpired = table.expiryTime(streamTime) - retention;
     return lastExpired == Long.MAX_VALUE ? lastExpired : lastExpired + 1;
   }
 

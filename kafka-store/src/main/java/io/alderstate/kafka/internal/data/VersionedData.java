@@ -100,7 +100,7 @@ public final class VersionedData {
   }
 
   private long historyStart(long streamTime) {
-    return streamTime - historyRetention;
+    return table.expiryTime(streamTime) - historyRetention;
   }
 
   /** Removes the obsolete rows among the next few. It stops only between two keys. */

@@ -118,6 +118,11 @@ public final class LocalSnapshots {
     written = true;
   }
 
+  /** Call this after writes that {@link #beforeWrite} did not announce. */
+  public void markWritten() {
+    written = true;
+  }
+
   /** Runs {@code apply}, which writes a batch of the changelog that ends before an offset. */
   public void restore(Runnable apply, int partition, long nextOffset) {
     // Kafka replays over writes that it has not committed only if a processor wrote in close().

@@ -42,6 +42,9 @@ class AlderKeyValueStore extends AlderStore<Table> implements KeyValueStore<Byte
   @Override
   public void put(Bytes key, byte @Nullable [] value) {
     OpenStore<Table> open = openForWriting();
+    if (open.isEcho()) {
+      return;
+    }
     open.dataToWrite().put(bytes(key), value);
     open.wrote(key.get(), value);
   }

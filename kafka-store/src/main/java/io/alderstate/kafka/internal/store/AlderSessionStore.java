@@ -45,6 +45,9 @@ class AlderSessionStore extends TimedStore implements SessionStore<Bytes, byte[]
     byte[] key = bytes(requireNonNull(session, "sessionKey cannot be null").key());
     Window window = session.window();
     OpenStore<TimedData> open = openForWriting();
+    if (open.isEcho()) {
+      return;
+    }
     boolean live =
         open.dataToWrite().put(key, window.end(), window.start(), value, /* replaying= */ false);
     if (!live && value != null) {

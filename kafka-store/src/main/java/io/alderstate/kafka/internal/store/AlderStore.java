@@ -122,7 +122,8 @@ abstract class AlderStore<D> implements StateStore {
   @Override
   public final void commit(Map<TopicPartition, Long> changelogOffsets) {
     OpenStore<D> open = life.open;
-    if (open != null && reads == null) {
+    // A store that is still shared holds writes of failed workers, which no changelog has.
+    if (open != null && reads == null && open.sharedBy == null) {
       open.recovery.commit(changelogOffsets);
       open.publish();
     }

@@ -44,6 +44,9 @@ final class AlderVersionedStore extends AlderStore<VersionedData> implements Ver
   @Override
   public long put(Bytes key, byte @Nullable [] value, long timestamp) {
     OpenStore<VersionedData> open = openForWriting();
+    if (open.isEcho()) {
+      return VersionedData.LATEST;
+    }
     long validTo = open.dataToWrite().put(bytes(key), value, timestamp);
     if (validTo == VersionedData.REJECTED) {
       open.dropped();

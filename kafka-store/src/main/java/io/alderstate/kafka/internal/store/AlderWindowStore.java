@@ -52,6 +52,9 @@ class AlderWindowStore extends TimedStore implements WindowStore<Bytes, byte[]> 
   @Override
   public void put(Bytes key, byte @Nullable [] value, long start) {
     OpenStore<TimedData> open = openForWriting();
+    if (open.isEcho()) {
+      return;
+    }
     if (!write(open.dataToWrite(), bytes(key), start, value, /* replaying= */ false)) {
       open.dropped();
     }
@@ -116,6 +119,10 @@ class AlderWindowStore extends TimedStore implements WindowStore<Bytes, byte[]> 
   @Override
   public ReadOnlyWindowStore<Bytes, byte[]> readOnly(IsolationLevel level) {
     return new AlderWindowStore(this, reads(level));
+  }
+
+  final boolean retainsDuplicates() {
+    return duplicates;
   }
 
   @Override

@@ -31,6 +31,9 @@ final class OpenStore<D> {
   /** Null unless the application has transactional stores. */
   final @Nullable Transaction transaction;
 
+  /** The stream thread while parallel workers write, and otherwise null: {@link SharedStore}. */
+  volatile @Nullable Thread sharedBy;
+
   private final String description;
 
   OpenStore(
@@ -57,14 +60,24 @@ final class OpenStore<D> {
     return "Store \"" + name + "\" of task " + host.context().taskId();
   }
 
+  /** Returns true if this put only takes a worker's write through the change-logging layer. */
+  boolean isEcho() {
+    return Thread.currentThread().equals(sharedBy);
+  }
+
   /** Returns the data, for a write that {@link #wrote} will follow unless it throws. */
   D dataToWrite() {
-    recovery.beforeWrite();
+    if (sharedBy == null) {
+      recovery.beforeWrite();
+    }
     return data;
   }
 
   /** Advances the position. It follows the write, so it never promises a query too much. */
   void wrote(byte[] key, byte @Nullable [] value) {
+    if (sharedBy != null) {
+      return;
+    }
     RecordMetadata record = host.context().recordMetadata().orElse(null);
     if (record != null && record.topic() != null) {
       position.withComponent(record.topic(), record.partition(), record.offset());
@@ -89,6 +102,9 @@ final class OpenStore<D> {
 
   void close() {
     iterators.close();
+    if (sharedBy != null) {
+      recovery.markWritten();
+    }
     try {
       recovery.close();
     } finally {

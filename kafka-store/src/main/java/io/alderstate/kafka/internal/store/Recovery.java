@@ -105,6 +105,12 @@ final class Recovery {
     }
   }
 
+  void markWritten() {
+    if (snapshots != null) {
+      snapshots.markWritten();
+    }
+  }
+
   /** Runs {@code apply}, which writes {@code batch}, a run of records of one partition. */
   void restore(Collection<ConsumerRecord<byte[], byte[]>> batch, Runnable apply) {
     if (snapshots == null || batch.isEmpty()) {

@@ -1,0 +1,62 @@
+package io.alderstate.kafka.internal.store;
+
+import org.apache.kafka.streams.processor.StateStore;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Lets parallel workers write one store at once, in rounds. Only the stream thread calls this.
+ *
+ * <p>During a round a worker's put changes the rows and nothing else. The stream thread later
+ * repeats it from above Kafka's change-logging layer, and the store ignores that echo. So the rows
+ * are ahead of the changelog, and no snapshot is taken until the round ends. A round that fails
+ * never ends. Nothing expires during a round, or a key that runs ahead would expire the rows of one
+ * that lags.
+ */
+public final class SharedStore {
+  private final AlderStore<?> store;
+  private final OpenStore<?> open;
+  private boolean written;
+
+  private SharedStore(AlderStore<?> store) {
+    this.store = store;
+    this.open = store.open();
+  }
+
+  /** Returns null unless {@code innermost} is an Alder store. */
+  public static @Nullable SharedStore of(StateStore innermost) {
+    return innermost instanceof AlderStore<?> store ? new SharedStore(store) : null;
+  }
+
+  public boolean expiresRows() {
+    return !(store instanceof AlderKeyValueStore);
+  }
+
+  public boolean retainsDuplicates() {
+    return store instanceof AlderWindowStore windows && windows.retainsDuplicates();
+  }
+
+  public void beginRound() {
+    open.table.holdExpiry(true);
+    open.sharedBy = Thread.currentThread();
+  }
+
+  /** Counts a write of so many bytes that has reached the changelog. */
+  public void logged(long bytes) {
+    written = true;
+    if (open.transaction != null) {
+      open.transaction.wrote(bytes);
+    }
+  }
+
+  /** Call this when no worker runs and every write is logged. */
+  public void endRound() {
+    open.table.holdExpiry(false);
+    if (written) {
+      written = false;
+      open.recovery.markWritten();
+      // The only moment between two writes that a snapshot can be sure of.
+      open.recovery.beforeWrite();
+    }
+    open.sharedBy = null;
+  }
+}
