@@ -2,11 +2,17 @@ package io.alderstate.log;
 
 import io.alderstate.ChangeCursor;
 import io.alderstate.Cursor;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.List;
 
 /** Merges a base and its deltas in one pass, so that a restore is a single bulk load. */
 public final class Replay implements Cursor {
+  private static final VarHandle LONGS =
+      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.BIG_ENDIAN);
+
   private final Source[] sources;
 
   /** A binary heap of the sources that have an entry: least key first, and then newest first. */
@@ -14,11 +20,6 @@ public final class Replay implements Cursor {
 
   private int heapSize;
   private boolean started;
-
-  /** The key that was returned or dropped last. */
-  private byte[] key = new byte[64];
-
-  private int keyLength;
 
   private Replay(List<? extends ChangeCursor> oldestFirst) {
     sources = new Source[oldestFirst.size()];
@@ -67,38 +68,38 @@ public final class Replay implements Cursor {
       heapSize = top.cursor.next() ? 1 : 0;
       return;
     }
-    byte[] spare = key;
-    key = top.key;
-    keyLength = top.keyLength;
-    top.key = spare;
-    advanceTop();
-    // If the same source is on top again, no other is on the old key: it would have sorted first.
-    while (heapSize > 0 && heap[0] != top && heap[0].isOn(key, keyLength)) {
-      advanceTop();
+    while (heapSize > 1 && heap[leastChild(0)].compareKeys(top) == 0) {
+      advance(leastChild(0));
     }
+    advance(0);
   }
 
-  private void advanceTop() {
-    Source moved = heap[0];
+  /** Advances the source at the top or just below it, from where none ever has to move up. */
+  private void advance(int from) {
+    Source moved = heap[from];
     if (moved.cursor.next()) {
       moved.takeKey();
     } else {
       moved = heap[--heapSize];
     }
-    int slot = 0;
-    for (int child = 1; child < heapSize; child = 2 * slot + 1) {
-      if (child + 1 < heapSize && heap[child + 1].compare(heap[child]) < 0) {
-        child++;
-      }
+    int slot = from;
+    while (2 * slot + 1 < heapSize) {
+      int child = leastChild(slot);
       if (moved.compare(heap[child]) < 0) {
         break;
       }
       heap[slot] = heap[child];
       slot = child;
     }
+    // Usually the base stays on top, and the collector's write barrier can be spared.
     if (heap[slot] != moved) {
       heap[slot] = moved;
     }
+  }
+
+  private int leastChild(int slot) {
+    int left = 2 * slot + 1;
+    return left + 1 < heapSize && heap[left + 1].compare(heap[left]) < 0 ? left + 1 : left;
   }
 
   @Override
@@ -134,8 +135,13 @@ public final class Replay implements Cursor {
   private static final class Source {
     final ChangeCursor cursor;
     final int recency;
-    byte[] key = new byte[64];
-    int keyLength;
+    private byte[] key = new byte[64];
+    private int keyLength;
+
+    // The key's first 16 bytes, padded with zeros and with the sign bits flipped. Neighbours in a
+    // merge share long prefixes, yet these decide most comparisons.
+    private long high;
+    private long low;
 
     Source(ChangeCursor cursor, int recency) {
       this.cursor = cursor;
@@ -147,15 +153,25 @@ public final class Replay implements Cursor {
       if (keyLength > key.length) {
         key = Buffers.atLeast(key, keyLength);
       }
+      LONGS.set(key, 0, 0L);
+      LONGS.set(key, Long.BYTES, 0L);
       cursor.copyKey(key, 0);
+      high = (long) LONGS.get(key, 0) ^ Long.MIN_VALUE;
+      low = (long) LONGS.get(key, Long.BYTES) ^ Long.MIN_VALUE;
     }
 
-    boolean isOn(byte[] other, int otherLength) {
-      return Arrays.equals(key, 0, keyLength, other, 0, otherLength);
+    int compareKeys(Source other) {
+      if (high != other.high) {
+        return high < other.high ? -1 : 1;
+      }
+      if (low != other.low) {
+        return low < other.low ? -1 : 1;
+      }
+      return Arrays.compareUnsigned(key, 0, keyLength, other.key, 0, other.keyLength);
     }
 
     int compare(Source other) {
-      int order = Arrays.compareUnsigned(key, 0, keyLength, other.key, 0, other.keyLength);
+      int order = compareKeys(other);
       return order != 0 ? order : other.recency - recency;
     }
   }

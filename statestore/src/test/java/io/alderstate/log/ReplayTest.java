@@ -24,10 +24,14 @@ class ReplayTest {
   void theNewestChangeWinsAndRemovalsAreDropped() {
     Random random = new Random(3);
     for (int round = 0; round < 1000; round++) {
+      String prefix = "80".repeat(round % 10 == 0 ? 100 : random.nextInt(18));
       TreeMap<String, Change> model = new TreeMap<>();
       List<ChangeCursor> cursors = new ArrayList<>();
       for (int i = random.nextInt(10); i > 0; i--) {
-        List<Change> changes = Change.random(random, random.nextInt(1 << random.nextInt(7)), 3);
+        List<Change> changes =
+            Change.random(random, random.nextInt(1 << random.nextInt(7)), 3).stream()
+                .map(change -> new Change(prefix + change.key(), change.value()))
+                .toList();
         changes.forEach(change -> model.put(change.key(), change));
         cursors.add(Change.cursor(changes));
       }
