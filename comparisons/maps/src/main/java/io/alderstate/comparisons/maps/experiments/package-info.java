@@ -1,0 +1,8 @@
+/**
+ * {@code comparisons/run maps}: the experiments of the papers that the engines come from. Keys and
+ * values are four-byte integers, as there. Depends on the contract and the benchmark harness.
+ */
+@NullMarked
+package io.alderstate.comparisons.maps.experiments;
+
+import org.jspecify.annotations.NullMarked;
