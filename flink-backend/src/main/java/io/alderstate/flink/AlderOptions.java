@@ -1,9 +1,12 @@
 package io.alderstate.flink;
 
 import io.alderstate.Engine;
+import java.util.List;
 import org.apache.flink.configuration.ConfigOption;
 import org.apache.flink.configuration.ConfigOptions;
+import org.apache.flink.configuration.IllegalConfigurationException;
 import org.apache.flink.configuration.MemorySize;
+import org.apache.flink.configuration.ReadableConfig;
 
 /** The settings of {@link AlderStateBackend}. */
 public final class AlderOptions {
@@ -32,5 +35,18 @@ public final class AlderOptions {
               "The most files that an incremental checkpoint of one task has. When the chain is"
                   + " this long, the next checkpoint writes a new base.");
 
+  private static final String PREFIX = "state.backend.alder.";
+
   private AlderOptions() {}
+
+  /** A misspelt limit would otherwise go unnoticed until the default one is reached. */
+  static void refuseUnknown(ReadableConfig config) {
+    List<String> known = List.of(ENGINE.key(), MAX_BYTES.key(), MAX_CHAIN_LENGTH.key());
+    for (String key : config.toMap().keySet()) {
+      if (key.startsWith(PREFIX) && !known.contains(key)) {
+        throw new IllegalConfigurationException(
+            "Unknown setting " + key + ". Alder has: " + String.join(", ", known) + ".");
+      }
+    }
+  }
 }

@@ -4,6 +4,7 @@ import io.alderstate.Engine;
 import io.alderstate.flink.internal.AlderKeyedStateBackend;
 import io.alderstate.flink.internal.FlinkVersions;
 import io.alderstate.flink.internal.Settings;
+import io.alderstate.flink.internal.StateV2Backend;
 import java.io.IOException;
 import org.apache.flink.configuration.CheckpointingOptions;
 import org.apache.flink.configuration.ConfigOption;
@@ -12,6 +13,7 @@ import org.apache.flink.configuration.ReadableConfig;
 import org.apache.flink.core.execution.SavepointFormatType;
 import org.apache.flink.runtime.state.AbstractKeyedStateBackend;
 import org.apache.flink.runtime.state.AbstractStateBackend;
+import org.apache.flink.runtime.state.AsyncKeyedStateBackend;
 import org.apache.flink.runtime.state.ConfigurableStateBackend;
 import org.apache.flink.runtime.state.DefaultOperatorStateBackendBuilder;
 import org.apache.flink.runtime.state.OperatorStateBackend;
@@ -42,6 +44,7 @@ public final class AlderStateBackend extends AbstractStateBackend
   /** Returns a copy that takes the settings present in {@code config} and keeps the others. */
   @Override
   public AlderStateBackend configure(ReadableConfig config, ClassLoader classLoader) {
+    AlderOptions.refuseUnknown(config);
     AlderStateBackend configured =
         new AlderStateBackend(
             new Settings(
@@ -70,6 +73,18 @@ public final class AlderStateBackend extends AbstractStateBackend
         settings,
         latencyTrackingConfigBuilder.setMetricGroup(task.getMetricGroup()).build(),
         sizeTrackingConfigBuilder.setMetricGroup(task.getMetricGroup()).build());
+  }
+
+  @Override
+  public boolean supportsAsyncKeyedStateBackend() {
+    return true;
+  }
+
+  /** State is in memory, so State V2 calls complete at once, on the task's thread. */
+  @Override
+  public <K> AsyncKeyedStateBackend<K> createAsyncKeyedStateBackend(
+      KeyedStateBackendParameters<K> task) throws IOException {
+    return new StateV2Backend<>(createKeyedStateBackend(task));
   }
 
   @Override

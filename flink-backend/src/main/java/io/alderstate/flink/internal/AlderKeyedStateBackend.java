@@ -10,16 +10,21 @@ import io.alderstate.flink.internal.state.StateStore;
 import io.alderstate.internal.MemoryBudget;
 import java.io.IOException;
 import java.util.concurrent.RunnableFuture;
+import org.apache.flink.annotation.VisibleForTesting;
 import org.apache.flink.api.common.typeutils.TypeSerializer;
 import org.apache.flink.metrics.MetricGroup;
 import org.apache.flink.runtime.checkpoint.CheckpointOptions;
 import org.apache.flink.runtime.state.BackendBuildingException;
 import org.apache.flink.runtime.state.CheckpointStreamFactory;
+import org.apache.flink.runtime.state.KeyGroupedInternalPriorityQueue;
+import org.apache.flink.runtime.state.Keyed;
 import org.apache.flink.runtime.state.KeyedStateHandle;
+import org.apache.flink.runtime.state.PriorityComparable;
 import org.apache.flink.runtime.state.SavepointResources;
 import org.apache.flink.runtime.state.SnapshotExecutionType;
 import org.apache.flink.runtime.state.SnapshotResult;
 import org.apache.flink.runtime.state.StateBackend;
+import org.apache.flink.runtime.state.heap.HeapPriorityQueueElement;
 import org.apache.flink.runtime.state.metrics.LatencyTrackingStateConfig;
 import org.apache.flink.runtime.state.metrics.SizeTrackingStateConfig;
 import org.apache.flink.util.FlinkRuntimeException;
@@ -82,6 +87,19 @@ public final class AlderKeyedStateBackend<K> extends StateAccess<K> {
   }
 
   @Override
+  public <T extends HeapPriorityQueueElement & PriorityComparable<? super T> & Keyed<?>>
+      KeyGroupedInternalPriorityQueue<T> create(String name, TypeSerializer<T> serializer) {
+    return create(name, serializer, false);
+  }
+
+  @Override
+  public <T extends HeapPriorityQueueElement & PriorityComparable<? super T> & Keyed<?>>
+      KeyGroupedInternalPriorityQueue<T> create(
+          String name, TypeSerializer<T> serializer, boolean provisional) {
+    return store.states().openTimers(name, serializer, provisional);
+  }
+
+  @Override
   public RunnableFuture<SnapshotResult<KeyedStateHandle>> snapshot(
       long checkpointId, long timestamp, CheckpointStreamFactory streams, CheckpointOptions options)
       throws Exception {
@@ -109,7 +127,7 @@ public final class AlderKeyedStateBackend<K> extends StateAccess<K> {
     checkpointer.aborted(checkpointId);
   }
 
-  /** Flink calls only this for operators with asynchronous state, and from any thread. */
+  /** Flink may call this from any thread, and need not call {@link #dispose} afterwards. */
   @Override
   public void close() throws IOException {
     try {
@@ -126,6 +144,11 @@ public final class AlderKeyedStateBackend<K> extends StateAccess<K> {
     } finally {
       release();
     }
+  }
+
+  @VisibleForTesting
+  StateStore store() {
+    return store;
   }
 
   private void release() {

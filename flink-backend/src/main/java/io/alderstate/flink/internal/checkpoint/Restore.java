@@ -55,9 +55,12 @@ public final class Restore<K> {
       }
     }
     loadNative(chains);
-    for (KeyedStateHandle handle : canonical) {
-      keySerializer =
-          new CanonicalRestore(store, userCode, cancellation).run(handle, keySerializer);
+    if (!canonical.isEmpty()) {
+      try (var entries =
+          new CanonicalEntries<>(store, canonical, keySerializer, userCode, cancellation)) {
+        store.load(entries);
+        keySerializer = entries.keySerializer();
+      }
     }
   }
 

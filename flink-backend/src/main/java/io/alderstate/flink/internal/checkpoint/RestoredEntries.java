@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * All that a task restores from native snapshots, as one ascending run for a bulk load. It reads
  * only the sections of the task's key groups, and has one chain's files open at a time.
  */
-final class RestoredEntries implements Cursor {
+final class RestoredEntries extends ConcatenatedCursor {
   private final StateStore store;
   private final Iterator<StoredChain> chains;
   private final CloseableRegistry cancellation;
@@ -31,7 +31,6 @@ final class RestoredEntries implements Cursor {
   private @Nullable StoredChain chain;
   private int nextGroup;
   private int lastGroup;
-  private Cursor current = Replay.of(List.of());
 
   /** Takes chains in ascending order of their key groups. */
   RestoredEntries(StateStore store, List<StoredChain> chains, CloseableRegistry cancellation) {
@@ -41,30 +40,19 @@ final class RestoredEntries implements Cursor {
   }
 
   @Override
-  public boolean next() {
-    while (!current.next()) {
-      if (!advance()) {
-        return false;
-      }
-    }
-    return true;
-  }
-
-  private boolean advance() {
-    current.close();
+  @Nullable Cursor nextPart() {
     while (chain == null || nextGroup > lastGroup) {
       if (!chains.hasNext()) {
-        return false;
+        return null;
       }
       chain = open(chains.next());
     }
-    if (chain.keepsStateIds()) {
-      current = replay(nextGroup, lastGroup);
-      nextGroup = lastGroup + 1;
-    } else {
-      current = renumbered(chain, nextGroup++);
+    if (!chain.keepsStateIds()) {
+      return renumbered(chain, nextGroup++);
     }
-    return true;
+    Cursor rest = replay(nextGroup, lastGroup);
+    nextGroup = lastGroup + 1;
+    return rest;
   }
 
   private StoredChain open(StoredChain next) {
@@ -101,32 +89,7 @@ final class RestoredEntries implements Cursor {
   }
 
   @Override
-  public int keyLength() {
-    return current.keyLength();
-  }
-
-  @Override
-  public int valueLength() {
-    return current.valueLength();
-  }
-
-  @Override
-  public void copyKey(byte[] target, int offset) {
-    current.copyKey(target, offset);
-  }
-
-  @Override
-  public void copyValue(byte[] target, int offset) {
-    current.copyValue(target, offset);
-  }
-
-  @Override
-  public void close() {
-    current.close();
-    closeFiles();
-  }
-
-  private void closeFiles() {
+  void closeFiles() {
     IOUtils.closeAllQuietly(files);
     files.clear();
   }

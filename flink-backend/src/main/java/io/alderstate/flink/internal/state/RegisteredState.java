@@ -1,7 +1,5 @@
 package io.alderstate.flink.internal.state;
 
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import org.apache.flink.api.common.state.StateDescriptor;
 import org.apache.flink.runtime.state.RegisteredKeyValueStateBackendMetaInfo;
 import org.apache.flink.runtime.state.RegisteredStateMetaInfoBase;
@@ -12,7 +10,6 @@ import org.jspecify.annotations.Nullable;
 public final class RegisteredState {
   private final int id;
   private final String name;
-  private final Set<Integer> groupsChangedByWorkers = ConcurrentHashMap.newKeySet();
 
   RegisteredStateMetaInfoBase meta;
   StateSnapshotTransformer.StateSnapshotTransformFactory<?> snapshotTransform =
@@ -50,11 +47,6 @@ public final class RegisteredState {
 
   String name() {
     return name;
-  }
-
-  /** For timers: the key groups whose cached head may be out of date. */
-  Set<Integer> groupsChangedByWorkers() {
-    return groupsChangedByWorkers;
   }
 
   private StateDescriptor.@Nullable Type kind() {

@@ -13,12 +13,8 @@ import org.apache.flink.api.common.typeutils.TypeSerializer;
 import org.apache.flink.api.java.tuple.Tuple2;
 import org.apache.flink.core.fs.CloseableRegistry;
 import org.apache.flink.runtime.state.AbstractKeyedStateBackend;
-import org.apache.flink.runtime.state.KeyGroupedInternalPriorityQueue;
-import org.apache.flink.runtime.state.Keyed;
-import org.apache.flink.runtime.state.PriorityComparable;
 import org.apache.flink.runtime.state.StateBackend;
 import org.apache.flink.runtime.state.StateSnapshotTransformer;
-import org.apache.flink.runtime.state.heap.HeapPriorityQueueElement;
 import org.apache.flink.runtime.state.metrics.LatencyTrackingStateConfig;
 import org.apache.flink.runtime.state.metrics.SizeTrackingStateConfig;
 import org.apache.flink.util.FlinkRuntimeException;
@@ -79,7 +75,8 @@ public abstract class StateAccess<K> extends AbstractKeyedStateBackend<K> {
 
   /**
    * Returns an access for another thread, on the same tree. No two threads may have the same
-   * current key at once, and all must be idle while a snapshot is started or timers are polled.
+   * current key at once, and all must be idle while a snapshot is started. Timers are left to the
+   * task's thread.
    */
   public final StateAccess<K> newWorkerAccess() {
     return new WorkerAccess<>(this, keySerializer.duplicate());
@@ -88,11 +85,6 @@ public abstract class StateAccess<K> extends AbstractKeyedStateBackend<K> {
   /** Lets the TTL sweeps go on a little, even in states that nothing reads or writes. */
   protected final void sweepExpired() {
     sweepers.values().forEach(sweeper -> sweeper.advance(IDLE_SWEEP_ENTRIES));
-  }
-
-  <T extends Keyed<?> & PriorityComparable<? super T>> TimerSet<T> openTimers(
-      StateStore shared, RegisteredState state, TypeSerializer<T> serializer) {
-    return new TimerQueue<>(shared, state, serializer);
   }
 
   @Override
@@ -145,22 +137,6 @@ public abstract class StateAccess<K> extends AbstractKeyedStateBackend<K> {
           throw new FlinkRuntimeException(
               "Alder does not support " + descriptor.getType() + " state: " + descriptor);
     };
-  }
-
-  @Override
-  public final <T extends HeapPriorityQueueElement & PriorityComparable<? super T> & Keyed<?>>
-      KeyGroupedInternalPriorityQueue<T> create(String name, TypeSerializer<T> serializer) {
-    return create(name, serializer, false);
-  }
-
-  /** A queue that is created again replaces the earlier one, which must not be used further. */
-  @Override
-  public final <T extends HeapPriorityQueueElement & PriorityComparable<? super T> & Keyed<?>>
-      KeyGroupedInternalPriorityQueue<T> create(
-          String name, TypeSerializer<T> serializer, boolean provisional) {
-    return store
-        .states()
-        .bindTimers(name, serializer, provisional, (state, own) -> openTimers(store, state, own));
   }
 
   @Override

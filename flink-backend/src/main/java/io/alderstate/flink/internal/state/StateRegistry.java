@@ -5,10 +5,12 @@ import static org.apache.flink.util.Preconditions.checkState;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.BiFunction;
 import org.apache.flink.api.common.state.StateDescriptor;
 import org.apache.flink.api.common.state.StateTtlConfig;
 import org.apache.flink.api.common.typeutils.TypeSerializer;
+import org.apache.flink.runtime.state.KeyGroupedInternalPriorityQueue;
+import org.apache.flink.runtime.state.Keyed;
+import org.apache.flink.runtime.state.PriorityComparable;
 import org.apache.flink.runtime.state.RegisteredKeyValueStateBackendMetaInfo;
 import org.apache.flink.runtime.state.RegisteredPriorityQueueStateBackendMetaInfo;
 import org.apache.flink.runtime.state.RegisteredStateMetaInfoBase;
@@ -100,12 +102,10 @@ public final class StateRegistry {
         sweeper(state, descriptor, clock));
   }
 
-  /** Registers a timer queue, and has {@code open} make a thread's way to it. */
-  synchronized <T, Q> Q bindTimers(
-      String name,
-      TypeSerializer<T> serializer,
-      boolean provisional,
-      BiFunction<RegisteredState, TypeSerializer<T>, Q> open) {
+  /** Registers a timer queue and opens it. One opened before must not be used further. */
+  public synchronized <T extends Keyed<?> & PriorityComparable<? super T>>
+      KeyGroupedInternalPriorityQueue<T> openTimers(
+          String name, TypeSerializer<T> serializer, boolean provisional) {
     RegisteredState state = states.get(name);
     if (state == null) {
       state = add(new RegisteredPriorityQueueStateBackendMetaInfo<>(name, serializer));
@@ -114,7 +114,7 @@ public final class StateRegistry {
     }
     RegisteredPriorityQueueStateBackendMetaInfo<T> meta = timerMeta(state);
     markDeclared(state, provisional);
-    return open.apply(state, meta.getElementSerializer().duplicate());
+    return new TimerQueue<>(store, state, meta.getElementSerializer().duplicate());
   }
 
   private RegisteredState add(RegisteredStateMetaInfoBase meta) {

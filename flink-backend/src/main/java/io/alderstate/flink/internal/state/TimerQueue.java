@@ -3,24 +3,39 @@ package io.alderstate.flink.internal.state;
 import io.alderstate.Cursor;
 import io.alderstate.Direction;
 import io.alderstate.KeyRange;
+import io.alderstate.OrderedView;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
 import org.apache.flink.api.common.typeutils.TypeSerializer;
+import org.apache.flink.core.memory.DataInputDeserializer;
 import org.apache.flink.core.memory.DataOutputSerializer;
+import org.apache.flink.runtime.state.KeyGroupRangeAssignment;
+import org.apache.flink.runtime.state.KeyGroupRangeOffsets;
+import org.apache.flink.runtime.state.KeyGroupedInternalPriorityQueue;
 import org.apache.flink.runtime.state.Keyed;
 import org.apache.flink.runtime.state.PriorityComparable;
+import org.apache.flink.util.CloseableIterator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The timers of one state as the task's thread sees them: it alone knows which is next.
+ * The timers of one state: keys of the tree, in time order within each key group. Only the task's
+ * thread uses it. No object of the caller's is kept, so callers may reuse theirs.
  *
  * <p>The first timer of each key group is cached, and a tournament tree picks the earliest of
  * those. So {@link #peek} reads no entry, and a change of head costs one seek.
  */
-final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>> extends TimerSet<T> {
+final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
+    implements KeyGroupedInternalPriorityQueue<T> {
+
   /** The first timer of a key group. */
   private static final class Head<T> {
     final int group;
@@ -34,7 +49,15 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>> exten
     }
   }
 
+  private static final byte[] NO_VALUE = {};
   private static final int ROOT = 1;
+
+  private final StateStore store;
+  private final RegisteredState state;
+  private final TypeSerializer<T> serializer;
+  private final int prefixLength;
+  private final DataOutputSerializer key = new DataOutputSerializer(48);
+  private final DataInputDeserializer in = new DataInputDeserializer();
 
   /** The groups' heads fill the upper half. Node {@code i} is the earlier of its two children. */
   private final List<@Nullable Head<T>> tournament;
@@ -42,7 +65,10 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>> exten
   private final int leafOfGroupZero;
 
   TimerQueue(StateStore store, RegisteredState state, TypeSerializer<T> serializer) {
-    super(store, state, serializer);
+    this.store = store;
+    this.state = state;
+    this.serializer = serializer;
+    this.prefixLength = store.layout().prefixLength(state.id());
     int groups = store.keyGroups().getNumberOfKeyGroups();
     this.tournament = new ArrayList<>(Collections.nCopies(2 * groups, null));
     this.leafOfGroupZero = groups - store.keyGroups().getStartKeyGroup();
@@ -51,13 +77,13 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>> exten
 
   @Override
   public @Nullable T peek() {
-    Head<T> head = earliest();
+    Head<T> head = tournament.get(ROOT);
     return head == null ? null : head.timer;
   }
 
   @Override
   public @Nullable T poll() {
-    Head<T> head = earliest();
+    Head<T> head = tournament.get(ROOT);
     if (head == null) {
       return null;
     }
@@ -66,25 +92,27 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>> exten
     return head.timer;
   }
 
+  /** Returns true if the timer is the new head of the queue. */
   @Override
-  public boolean isEmpty() {
-    return earliest() == null;
-  }
-
-  @Override
-  boolean added(int group, DataOutputSerializer entry) {
-    Head<T> head = tournament.get(leafOfGroupZero + group);
-    if (head != null && compare(entry, head) > 0) {
+  public boolean add(T timer) {
+    int group = encode(timer);
+    // Windows register their timer again for every record, and a lookup is cheaper than a write.
+    if (store.tree().read(key.getSharedBuffer(), key.length(), NO_VALUE) != OrderedView.ABSENT) {
       return false;
     }
-    setHead(group, entry.getCopyOfBuffer());
+    store.put(key.getSharedBuffer(), key.length(), NO_VALUE, 0);
+    if (keyFollowsHeadOf(group)) {
+      return false;
+    }
+    setHead(group, key.getCopyOfBuffer());
     return leads(group);
   }
 
+  /** Returns true if the timer was the head of the queue. */
   @Override
-  boolean removed(int group, DataOutputSerializer entry) {
-    Head<T> head = tournament.get(leafOfGroupZero + group);
-    if (head != null && compare(entry, head) > 0) {
+  public boolean remove(T timer) {
+    int group = encode(timer);
+    if (!store.tree().remove(key.getSharedBuffer(), key.length()) || keyFollowsHeadOf(group)) {
       return false;
     }
     boolean led = leads(group);
@@ -92,21 +120,44 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>> exten
     return led;
   }
 
-  private boolean leads(int group) {
-    Head<T> earliest = earliest();
-    return earliest != null && earliest.group == group;
+  @Override
+  public void addAll(@Nullable Collection<? extends T> timers) {
+    if (timers != null) {
+      timers.forEach(this::add);
+    }
   }
 
-  private @Nullable Head<T> earliest() {
-    Set<Integer> changed = state.groupsChangedByWorkers();
-    if (!changed.isEmpty()) {
-      for (Integer group : List.copyOf(changed)) {
-        // Unmarked before the read: a worker that writes after the read marks the group again.
-        changed.remove(group);
-        reload(group);
-      }
-    }
-    return tournament.get(ROOT);
+  @Override
+  public boolean isEmpty() {
+    return peek() == null;
+  }
+
+  @Override
+  public int size() {
+    return Math.toIntExact(entries().count());
+  }
+
+  @Override
+  public Set<T> getSubsetForKeyGroup(int group) {
+    return entries(group).map(this::decode).collect(Collectors.toSet());
+  }
+
+  @Override
+  public CloseableIterator<T> iterator() {
+    return CloseableIterator.adapterForIterator(entries().map(this::decode).iterator());
+  }
+
+  private boolean keyFollowsHeadOf(int group) {
+    Head<T> head = tournament.get(leafOfGroupZero + group);
+    return head != null
+        && Arrays.compareUnsigned(
+                key.getSharedBuffer(), 0, key.length(), head.entry, 0, head.entry.length)
+            > 0;
+  }
+
+  private boolean leads(int group) {
+    Head<T> earliest = tournament.get(ROOT);
+    return earliest != null && earliest.group == group;
   }
 
   private void reload(int group) {
@@ -128,8 +179,36 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>> exten
     }
   }
 
-  private static int compare(DataOutputSerializer entry, Head<?> head) {
-    return Arrays.compareUnsigned(
-        entry.getSharedBuffer(), 0, entry.length(), head.entry, 0, head.entry.length);
+  /** Fills {@link #key} and returns the key group, which is the timer's, not the current key's. */
+  private int encode(T timer) {
+    int group = KeyGroupRangeAssignment.assignToKeyGroup(timer.getKey(), store.numberOfKeyGroups());
+    if (!store.keyGroups().contains(group)) {
+      throw KeyGroupRangeOffsets.newIllegalKeyGroupException(group, store.keyGroups());
+    }
+    store.layout().writePrefix(group, state.id(), key.getSharedBuffer());
+    key.setPositionUnsafe(prefixLength);
+    try {
+      serializer.serialize(timer, key);
+    } catch (IOException e) {
+      throw new UncheckedIOException("Could not serialize a timer of " + state.name() + ".", e);
+    }
+    return group;
+  }
+
+  private T decode(byte[] entry) {
+    in.setBuffer(entry, prefixLength, entry.length - prefixLength);
+    try {
+      return serializer.deserialize(in);
+    } catch (IOException e) {
+      throw new UncheckedIOException("Could not deserialize a timer of " + state.name() + ".", e);
+    }
+  }
+
+  private Stream<byte[]> entries() {
+    return StreamSupport.stream(store.keyGroups().spliterator(), false).flatMap(this::entries);
+  }
+
+  private Stream<byte[]> entries(int group) {
+    return EntryBatch.keys(store.tree(), store.layout().range(group, state.id()));
   }
 }

@@ -4,22 +4,24 @@ import java.util.concurrent.RunnableFuture;
 import org.apache.flink.api.common.typeutils.TypeSerializer;
 import org.apache.flink.runtime.checkpoint.CheckpointOptions;
 import org.apache.flink.runtime.state.CheckpointStreamFactory;
+import org.apache.flink.runtime.state.KeyGroupedInternalPriorityQueue;
 import org.apache.flink.runtime.state.Keyed;
 import org.apache.flink.runtime.state.KeyedStateHandle;
 import org.apache.flink.runtime.state.PriorityComparable;
 import org.apache.flink.runtime.state.SavepointResources;
 import org.apache.flink.runtime.state.SnapshotResult;
+import org.apache.flink.runtime.state.heap.HeapPriorityQueueElement;
 
-/** The access of a thread other than the task's. It takes no part in checkpoints. */
+/** The access of a thread other than the task's. It has no timers and takes no snapshots. */
 final class WorkerAccess<K> extends StateAccess<K> {
   WorkerAccess(StateAccess<K> task, TypeSerializer<K> keySerializer) {
     super(task, keySerializer);
   }
 
   @Override
-  <T extends Keyed<?> & PriorityComparable<? super T>> TimerSet<T> openTimers(
-      StateStore shared, RegisteredState state, TypeSerializer<T> serializer) {
-    return new WorkerTimers<>(shared, state, serializer);
+  public <T extends HeapPriorityQueueElement & PriorityComparable<? super T> & Keyed<?>>
+      KeyGroupedInternalPriorityQueue<T> create(String name, TypeSerializer<T> serializer) {
+    throw leftToTaskThread();
   }
 
   @Override
@@ -28,12 +30,12 @@ final class WorkerAccess<K> extends StateAccess<K> {
       long timestamp,
       CheckpointStreamFactory streams,
       CheckpointOptions options) {
-    throw takenByTaskThread();
+    throw leftToTaskThread();
   }
 
   @Override
   public SavepointResources<K> savepoint() {
-    throw takenByTaskThread();
+    throw leftToTaskThread();
   }
 
   @Override
@@ -41,7 +43,8 @@ final class WorkerAccess<K> extends StateAccess<K> {
     sweepExpired();
   }
 
-  private static UnsupportedOperationException takenByTaskThread() {
-    return new UnsupportedOperationException("Only the task's thread takes snapshots.");
+  private static UnsupportedOperationException leftToTaskThread() {
+    return new UnsupportedOperationException(
+        "Only the task's thread has timers and takes snapshots.");
   }
 }
