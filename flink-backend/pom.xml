@@ -10,6 +10,13 @@
   <artifactId>alder-flink-backend</artifactId>
   <name>Alder state backend for Flink</name>
 
+  <properties>
+    <bundle>${project.build.directory}/${project.build.finalName}-bundle.jar</bundle>
+    <!-- The tests are short, so the optimizing compiler only costs. Kryo needs the two packages,
+         which Flink's distribution opens too. -->
+    <test.jvm>-XX:TieredStopAtLevel=1 --add-opens=java.base/java.lang=ALL-UNNAMED --add-opens=java.base/java.util=ALL-UNNAMED</test.jvm>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.alderstate</groupId>
@@ -90,4 +97,209 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <argLine>@{argLine} ${test.jvm}</argLine>
+        </configuration>
+      </plugin>
+      <!-- The jar for Flink's lib folder: this module and statestore. -->
+      <plugin>
+        <artifactId>maven-shade-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>bundle</id>
+            <goals>
+              <goal>shade</goal>
+            </goals>
+            <configuration>
+              <shadedArtifactAttached>true</shadedArtifactAttached>
+              <shadedClassifierName>bundle</shadedClassifierName>
+              <createDependencyReducedPom>false</createDependencyReducedPom>
+              <artifactSet>
+                <includes>
+                  <include>io.alderstate:*</include>
+                </includes>
+              </artifactSet>
+              <filters>
+                <filter>
+                  <artifact>io.alderstate:alder-statestore</artifact>
+                  <excludes>
+                    <exclude>META-INF/**</exclude>
+                    <exclude>module-info.class</exclude>
+                  </excludes>
+                </filter>
+              </filters>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <!-- Integration tests see Alder only through that jar. -->
+      <plugin>
+        <artifactId>maven-failsafe-plugin</artifactId>
+        <version>3.5.2</version>
+        <configuration>
+          <argLine>@{argLine} ${test.jvm}</argLine>
+          <redirectTestOutputToFile>true</redirectTestOutputToFile>
+          <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
+          <classesDirectory>${bundle}</classesDirectory>
+          <classpathDependencyExcludes>
+            <exclude>io.alderstate:alder-statestore</exclude>
+          </classpathDependencyExcludes>
+          <systemPropertyVariables>
+            <alder.bundle>${bundle}</alder.bundle>
+          </systemPropertyVariables>
+        </configuration>
+        <executions>
+          <execution>
+            <id>packaged</id>
+            <goals>
+              <goal>integration-test</goal>
+              <goal>verify</goal>
+            </goals>
+            <configuration>
+              <systemPropertyVariables>
+                <alder.flink>${flink.version}</alder.flink>
+              </systemPropertyVariables>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
+
+  <profiles>
+    <!-- Runs the same jar on the other supported releases, and on one that it must refuse. -->
+    <profile>
+      <id>flink-versions</id>
+      <properties>
+        <flink.versions.tests>FlinkReleaseIT, *SuiteTest, !ChangelogSuiteTest, AgainstOtherBackendsTest, RecoveryJobsTest</flink.versions.tests>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-failsafe-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>flink-2.0</id>
+                <goals>
+                  <goal>integration-test</goal>
+                </goals>
+                <configuration>
+                  <test>FlinkReleaseIT</test>
+                  <reportNameSuffix>flink-2.0</reportNameSuffix>
+                  <systemPropertyVariables>
+                    <alder.flink>2.0.0</alder.flink>
+                  </systemPropertyVariables>
+                  <classpathDependencyExcludes combine.children="append">
+                    <exclude>org.apache.flink:*</exclude>
+                  </classpathDependencyExcludes>
+                  <additionalClasspathDependencies>
+                    <dependency>
+                      <groupId>org.apache.flink</groupId>
+                      <artifactId>flink-test-utils</artifactId>
+                      <version>2.0.0</version>
+                    </dependency>
+                  </additionalClasspathDependencies>
+                </configuration>
+              </execution>
+              <execution>
+                <id>flink-2.1</id>
+                <goals>
+                  <goal>integration-test</goal>
+                </goals>
+                <configuration>
+                  <test>${flink.versions.tests}</test>
+                  <reportNameSuffix>flink-2.1</reportNameSuffix>
+                  <systemPropertyVariables>
+                    <alder.flink>2.1.0</alder.flink>
+                  </systemPropertyVariables>
+                  <classpathDependencyExcludes combine.children="append">
+                    <exclude>org.apache.flink:*</exclude>
+                  </classpathDependencyExcludes>
+                  <additionalClasspathDependencies>
+                    <dependency>
+                      <groupId>org.apache.flink</groupId>
+                      <artifactId>flink-test-utils</artifactId>
+                      <version>2.1.0</version>
+                    </dependency>
+                    <dependency>
+                      <groupId>org.apache.flink</groupId>
+                      <artifactId>flink-runtime</artifactId>
+                      <version>2.1.0</version>
+                      <type>test-jar</type>
+                    </dependency>
+                    <dependency>
+                      <groupId>org.apache.flink</groupId>
+                      <artifactId>flink-core</artifactId>
+                      <version>2.1.0</version>
+                      <type>test-jar</type>
+                    </dependency>
+                    <dependency>
+                      <groupId>org.apache.flink</groupId>
+                      <artifactId>flink-statebackend-changelog</artifactId>
+                      <version>2.1.0</version>
+                    </dependency>
+                    <dependency>
+                      <groupId>org.apache.flink</groupId>
+                      <artifactId>flink-dstl-dfs</artifactId>
+                      <version>2.1.0</version>
+                    </dependency>
+                  </additionalClasspathDependencies>
+                </configuration>
+              </execution>
+              <execution>
+                <id>flink-2.2</id>
+                <goals>
+                  <goal>integration-test</goal>
+                </goals>
+                <configuration>
+                  <test>${flink.versions.tests}</test>
+                  <reportNameSuffix>flink-2.2</reportNameSuffix>
+                  <systemPropertyVariables>
+                    <alder.flink>2.2.0</alder.flink>
+                  </systemPropertyVariables>
+                  <classpathDependencyExcludes combine.children="append">
+                    <exclude>org.apache.flink:*</exclude>
+                  </classpathDependencyExcludes>
+                  <additionalClasspathDependencies>
+                    <dependency>
+                      <groupId>org.apache.flink</groupId>
+                      <artifactId>flink-test-utils</artifactId>
+                      <version>2.2.0</version>
+                    </dependency>
+                    <dependency>
+                      <groupId>org.apache.flink</groupId>
+                      <artifactId>flink-runtime</artifactId>
+                      <version>2.2.0</version>
+                      <type>test-jar</type>
+                    </dependency>
+                    <dependency>
+                      <groupId>org.apache.flink</groupId>
+                      <artifactId>flink-core</artifactId>
+                      <version>2.2.0</version>
+                      <type>test-jar</type>
+                    </dependency>
+                    <dependency>
+                      <groupId>org.apache.flink</groupId>
+                      <artifactId>flink-statebackend-changelog</artifactId>
+                      <version>2.2.0</version>
+                    </dependency>
+                    <dependency>
+                      <groupId>org.apache.flink</groupId>
+                      <artifactId>flink-dstl-dfs</artifactId>
+                      <version>2.2.0</version>
+                    </dependency>
+                  </additionalClasspathDependencies>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

@@ -6,13 +6,14 @@ import io.alderstate.flink.AlderStateBackend;
 import io.alderstate.flink.AlderStateBackendFactory;
 import org.apache.flink.configuration.CheckpointingOptions;
 import org.apache.flink.configuration.Configuration;
-import org.apache.flink.runtime.state.KeyGroupRange;
+import org.apache.flink.configuration.StateBackendOptions;
+import org.apache.flink.configuration.StateChangelogOptions;
+import org.apache.flink.runtime.state.StateBackend;
+import org.apache.flink.runtime.state.StateBackendLoader;
 
-/** Configured state backends, and keyed backends of them outside any job. */
+/** Configured state backends. */
 public final class Backends {
   public static final String FACTORY = AlderStateBackendFactory.class.getName();
-  public static final int KEY_GROUPS = 16;
-  public static final KeyGroupRange ALL_GROUPS = KeyGroupRange.of(0, KEY_GROUPS - 1);
 
   private Backends() {}
 
@@ -28,6 +29,21 @@ public final class Backends {
   public static AlderStateBackend alder(String... settings) {
     return new AlderStateBackendFactory()
         .createFromConfig(config(settings), Backends.class.getClassLoader());
+  }
+
+  /** Loads {@code alder}, {@code rocksdb} or {@code hashmap} as a job would. */
+  public static StateBackend named(String name, String... settings) throws Exception {
+    Configuration config = config(settings).set(StateBackendOptions.STATE_BACKEND, type(name));
+    return StateBackendLoader.fromApplicationOrConfigOrDefault(
+        null, config, new Configuration(), Backends.class.getClassLoader(), null);
+  }
+
+  public static String type(String name) {
+    return name.equals("alder") ? FACTORY : name;
+  }
+
+  public static StateBackend behindChangelog() throws Exception {
+    return named("alder", StateChangelogOptions.ENABLE_STATE_CHANGE_LOG.key(), "true");
   }
 
   public static AlderStateBackend alder(Engine engine, boolean incremental) {

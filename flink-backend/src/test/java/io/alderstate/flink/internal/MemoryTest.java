@@ -1,0 +1,154 @@
+package io.alderstate.flink.internal;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import io.alderstate.OrderedMap;
+import io.alderstate.engine.CheckedMap;
+import io.alderstate.flink.AlderOptions;
+import io.alderstate.flink.internal.state.StateStore;
+import io.alderstate.flink.testing.Await;
+import io.alderstate.flink.testing.Jvms;
+import io.alderstate.flink.testing.States;
+import io.alderstate.flink.testing.Storage;
+import io.alderstate.flink.testing.Task;
+import io.alderstate.internal.MemoryBudget;
+import java.lang.ref.WeakReference;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import org.apache.flink.api.common.state.MapState;
+import org.apache.flink.api.common.state.ValueState;
+import org.apache.flink.api.common.state.ValueStateDescriptor;
+import org.apache.flink.api.common.typeutils.base.StringSerializer;
+import org.apache.flink.runtime.checkpoint.CheckpointType;
+import org.apache.flink.runtime.state.KeyedStateHandle;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class MemoryTest {
+  private static final String LIMIT = AlderOptions.MAX_BYTES.key();
+
+  @TempDir Path directory;
+
+  @Test
+  void passingTheLimitNamesOperatorAndLimitAndTheCheckpointRestoresUnderAHigherOne()
+      throws Exception {
+    Storage storage = new Storage(directory);
+    KeyedStateHandle checkpoint;
+    try (Task task = Task.onAlder(LIMIT, "2mb").open()) {
+      checkpoint = storage.checkpoint(task.fill(20_000, 7), 1);
+      assertThatThrownBy(() -> task.fill(1_000_000, 8))
+          .hasMessageContainingAll("the-operator", "the task", LIMIT + " (2 MiB)");
+      assertThat(MemoryBudget.process().usedBytes()).isCloseTo(2 << 20, withinPercentage(5));
+    }
+    assertThatThrownBy(() -> Task.onAlder(LIMIT, "100kb").restore(checkpoint))
+        .hasMessageContainingAll("the-operator", LIMIT + " (100 KiB)");
+    try (Task task = Task.onAlder(LIMIT, "8mb").restore(checkpoint)) {
+      assertThat(task.key(19_999).value().value()).isEqualTo(7);
+      assertThat(task.fill(100_000, 8).metric("entries")).isEqualTo(100_000);
+    }
+  }
+
+  @Test
+  void defaultLimitIsReachedBeforeTheHeapRunsOut() throws Exception {
+    Path log = directory.resolve("log");
+    Process jvm =
+        Jvms.command(Jvms.testClassPath(), List.of("-Xmx160m"), Grow.class, directory.toString())
+            .redirectOutput(log.toFile())
+            .start();
+    try {
+      assertThat(jvm.waitFor(5, TimeUnit.MINUTES)).isTrue();
+    } finally {
+      jvm.destroyForcibly();
+    }
+    assertThat(log).content().contains("needs more than " + LIMIT).doesNotContain("OutOfMemory");
+  }
+
+  /** Grows for ever, with three different copies alive: confirmed, pending and live. */
+  static final class Grow {
+    public static void main(String[] args) throws Exception {
+      Storage storage = new Storage(Path.of(args[0]));
+      try (Task task = Task.onAlder().open()) {
+        var state = task.state(new ValueStateDescriptor<>("text", StringSerializer.INSTANCE));
+        for (int id = 1; ; id++) {
+          for (int key = 0; key < id * 4_000; key++) {
+            task.key(key);
+            state.update(String.valueOf(id % 10).repeat(1000));
+          }
+          task.confirm(id - 1);
+          storage.unconfirmed(task, id);
+        }
+      }
+    }
+
+    private Grow() {}
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"close", "dispose"})
+  void endingTheBackendFreesTheTreeThoughItsStatesAreStillHeld(String how) throws Exception {
+    Storage storage = new Storage(directory);
+    try (Task task = Task.onAlder().open()) {
+      storage.checkpoint(task.fill(1000, 1), 1);
+      var pending = storage.start(task.fill(10, 2), 2, CheckpointType.CHECKPOINT);
+      ValueState<Long> state = task.value();
+      WeakReference<OrderedMap> tree = new WeakReference<>(store(task).tree());
+      long others = MemoryBudget.process().usedBytes() - task.metric("heapBytes");
+
+      if (how.equals("close")) {
+        task.backend.close();
+      } else {
+        task.backend.dispose();
+      }
+
+      assertThat(pending).isCancelled();
+      assertThat(MemoryBudget.process().usedBytes()).isLessThanOrEqualTo(others);
+      assertThat(task.metric("entries")).isZero();
+      assertThatThrownBy(state::value).hasMessageContaining("closed");
+      Await.until("the tree is collected", () -> isCollected(tree));
+    }
+  }
+
+  /** With nothing left of deleted entries, no seek can take time in proportion to them. */
+  @Test
+  void deletedMapEntriesAndTimersLeaveNothingToCrawlThrough() throws Exception {
+    Storage storage = new Storage(directory);
+    KeyedStateHandle checkpoint;
+    try (Task task = Task.onAlder().open()) {
+      var timers = States.timers(task.backend);
+      MapState<Integer, Long> map = task.key("a").map();
+      for (int i = 0; i < 500_000; i++) {
+        map.put(i, 0L);
+        timers.add(States.timer(i, "a"));
+      }
+      storage.checkpoint(task, 1);
+      for (int i = 0; i < 500_000; i++) {
+        map.remove(i);
+        timers.poll();
+      }
+      timers.add(States.timer(Long.MAX_VALUE, "a"));
+
+      assertThat(task.key("b").map().isEmpty()).isTrue();
+      assertThat(task.metric("entries")).isOne();
+      ((CheckedMap) store(task).tree()).checkStructure();
+      checkpoint = storage.checkpoint(task, 2);
+    }
+    assertThat(checkpoint.getStateSize()).isLessThan(4096);
+    try (Task task = Task.onAlder().restore(checkpoint)) {
+      assertThat(States.timers(task.backend).peek()).isEqualTo(States.timer(Long.MAX_VALUE, "a"));
+    }
+  }
+
+  private static StateStore store(Task task) {
+    return ((AlderKeyedStateBackend<?>) task.backend).store();
+  }
+
+  private static boolean isCollected(WeakReference<?> reference) {
+    System.gc();
+    return reference.refersTo(null);
+  }
+}

@@ -1,0 +1,65 @@
+package io.alderstate.flink.internal.state;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.alderstate.Engine;
+import io.alderstate.flink.testing.Backends;
+import io.alderstate.flink.testing.Storage;
+import io.alderstate.flink.testing.Task;
+import java.nio.file.Path;
+import org.apache.flink.runtime.state.KeyedStateHandle;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** The same seeded operations on Alder and on Flink's own backends. */
+class AgainstOtherBackendsTest {
+  @TempDir Path directory;
+
+  @ParameterizedTest
+  @EnumSource(Engine.class)
+  void answersAsRocksDbDoes(Engine engine) throws Exception {
+    try (Task alder = Task.on(Backends.alder(engine, true)).open();
+        Task rocksDb = Task.on(Backends.named("rocksdb")).open()) {
+      Script actual = new Script(alder, engine.name().hashCode());
+      Script expected = new Script(rocksDb, engine.name().hashCode());
+      assertThat(actual.run(3000)).isEqualTo(expected.run(3000));
+      assertThat(actual.contents()).isEqualTo(expected.contents());
+      assertThat(actual.fireTimers()).isEqualTo(expected.fireTimers()).isNotEmpty();
+    }
+  }
+
+  @Test
+  void listsTheKeysThatRocksDbLists() throws Exception {
+    try (Task alder = Task.onAlder().open();
+        Task rocksDb = Task.on(Backends.named("rocksdb")).open()) {
+      Script actual = new Script(alder, 1);
+      Script expected = new Script(rocksDb, 1);
+      actual.run(100);
+      expected.run(100);
+      assertThat(actual.listedKeys()).isEqualTo(expected.listedKeys());
+    }
+  }
+
+  /** A key group takes one byte up to 128 of them, and two above. */
+  @ParameterizedTest
+  @CsvSource({
+    "alder, rocksdb, 128", "rocksdb, alder, 128", "alder, hashmap, 128", "hashmap, alder, 128",
+    "alder, rocksdb, 500", "rocksdb, alder, 500", "alder, hashmap, 500", "hashmap, alder, 500",
+    "alder, alder, 1"
+  })
+  void canonicalSavepointCarriesEverything(String from, String to, int keyGroups) throws Exception {
+    try (Task source = Task.on(Backends.named(from)).keyGroups(keyGroups).open()) {
+      Script expected = new Script(source, keyGroups);
+      expected.run(2000);
+      KeyedStateHandle savepoint = new Storage(directory).canonicalSavepoint(source);
+      try (Task target = Task.on(Backends.named(to)).keyGroups(keyGroups).restore(savepoint)) {
+        Script actual = new Script(target, 0);
+        assertThat(actual.contents()).isEqualTo(expected.contents());
+        assertThat(actual.fireTimers()).isEqualTo(expected.fireTimers()).isNotEmpty();
+      }
+    }
+  }
+}

@@ -1,0 +1,196 @@
+package io.alderstate.flink.jobs;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.alderstate.flink.testing.Await;
+import io.alderstate.internal.MemoryBudget;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import org.apache.flink.api.common.JobID;
+import org.apache.flink.core.execution.JobClient;
+import org.apache.flink.core.execution.SavepointFormatType;
+import org.apache.flink.runtime.minicluster.MiniCluster;
+import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
+import org.apache.flink.test.junit5.InjectMiniCluster;
+import org.apache.flink.test.junit5.MiniClusterExtension;
+import org.apache.flink.util.FileUtils;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Real jobs that fail, stop and start again, and must still end with exact totals. */
+@Timeout(300)
+class RecoveryJobsTest {
+  private static final String RESTORE_FROM = "execution.state-recovery.path";
+  private static final String CLAIM_MODE = "execution.state-recovery.claim-mode";
+  private static final String[] CHANGELOG = {
+    "state.changelog.enabled", "true", "state.changelog.periodic-materialize.interval", "50ms"
+  };
+
+  /** Local recovery needs the scheduler's support; each job then decides for itself. */
+  @RegisterExtension
+  static final MiniClusterExtension CLUSTER =
+      Clusters.inProcess("execution.state-recovery.from-local", "true");
+
+  @TempDir Path directory;
+  private MiniCluster cluster;
+  private CountingJob job;
+
+  @BeforeEach
+  void prepare(@InjectMiniCluster MiniCluster cluster) {
+    this.cluster = cluster;
+    this.job = CountingJob.in(directory);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "execution.checkpointing.incremental true",
+        "execution.checkpointing.incremental false",
+        "execution.checkpointing.unaligned.enabled true",
+        "execution.checkpointing.max-concurrent-checkpoints 3",
+        "execution.state-recovery.from-local true",
+        "execution.checkpointing.file-merging.enabled true",
+        "execution.checkpointing.file-merging.enabled true"
+            + " execution.checkpointing.file-merging.across-checkpoint-boundary true",
+        "state.changelog.enabled true state.changelog.periodic-materialize.interval 50ms"
+      })
+  void failureMidwayLosesAndDoublesNothing(String settings) throws Exception {
+    finish(job.failingAt(750), "alder", 2, settings.split(" "));
+    assertThat(job.hasFailed()).isTrue();
+  }
+
+  @Test
+  void canonicalSavepointsMoveAJobBetweenAllThreeBackends() throws Exception {
+    String[] restore = {};
+    long position = 0;
+    for (String backend : List.of("rocksdb", "alder", "hashmap", "alder")) {
+      position += 200;
+      JobID id = runUntilPaused(job.pausingAt(position), backend, 1 + (int) position % 3, restore);
+      restore = new String[] {RESTORE_FROM, stop(id, SavepointFormatType.CANONICAL)};
+    }
+    finish(job, "rocksdb", 2, restore);
+  }
+
+  @Test
+  void checkpointAfterClaimingANativeSavepointRestores() throws Exception {
+    String savepoint =
+        stop(runUntilPaused(job.pausingAt(400), "alder", 2), SavepointFormatType.NATIVE);
+    String moved =
+        Files.move(Path.of(URI.create(savepoint)), directory.resolve("moved")).toString();
+    JobID claiming =
+        runUntilPaused(job.pausingAt(500), "alder", 2, RESTORE_FROM, moved, CLAIM_MODE, "CLAIM");
+    finish(job, "alder", 2, RESTORE_FROM, cancel(claiming), CLAIM_MODE, "CLAIM");
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void claimedCheckpointsRescaleUpAndDown(boolean changelog) throws Exception {
+    String[] base = changelog ? CHANGELOG : new String[0];
+    String two = cancel(runUntilPaused(job.pausingAt(400), "alder", 2, base));
+    String four = cancel(runUntilPaused(job.pausingAt(800), "alder", 4, claiming(two, base)));
+    finish(job, "alder", 3, claiming(four, base));
+  }
+
+  @Test
+  void jobThatClaimedNothingOutlivesTheCheckpointItStartedFrom() throws Exception {
+    String first = cancel(runUntilPaused(job.pausingAt(400), "alder", 2));
+    JobID second = runUntilPaused(job.pausingAt(800), "alder", 2, RESTORE_FROM, first);
+    FileUtils.deleteDirectory(Path.of(URI.create(first)).getParent().toFile());
+    finish(job, "alder", 2, RESTORE_FROM, cancel(second));
+  }
+
+  @Test
+  void stateV2JobRecoversAndRescalesFromANativeSavepoint() throws Exception {
+    CountingJob async = job.withStateV2();
+    JobID id = runUntilPaused(async.failingAt(350).pausingAt(600), "alder", 2);
+    finish(async, "alder", 3, RESTORE_FROM, stop(id, SavepointFormatType.NATIVE));
+    assertThat(job.hasFailed()).isTrue();
+  }
+
+  @Test
+  void anotherBackendsCheckpointFailsTheJobWithTheWayOut() throws Exception {
+    String checkpoint = cancel(runUntilPaused(job.pausingAt(100), "hashmap", 1));
+    assertThatThrownBy(() -> finish(job, "alder", 1, RESTORE_FROM, checkpoint))
+        .hasStackTraceContaining("take a canonical savepoint");
+  }
+
+  @Test
+  void finishedJobGivesAllItsMemoryBack() throws Exception {
+    long before = MemoryBudget.process().usedBytes();
+    finish(job.withStateV2(), "alder", 2);
+    Await.until("memory is back", () -> MemoryBudget.process().usedBytes() <= before);
+  }
+
+  private static String[] claiming(String checkpoint, String... settings) {
+    return Stream.concat(
+            Stream.of(RESTORE_FROM, checkpoint, CLAIM_MODE, "CLAIM"), Stream.of(settings))
+        .toArray(String[]::new);
+  }
+
+  /** Only a planned failure is recovered from, and every file is a real file. */
+  private StreamExecutionEnvironment define(
+      CountingJob planned, String backend, int parallelism, String... settings) {
+    Stream<String> defaults =
+        Stream.of(
+            "execution.checkpointing.interval", "20ms",
+            "execution.checkpointing.dir", directory.resolve("checkpoints").toUri().toString(),
+            "execution.checkpointing.data-inline-threshold", "0",
+            "execution.checkpointing.externalized-checkpoint-retention", "RETAIN_ON_CANCELLATION",
+            "execution.state-recovery.from-local", "false",
+            "state.changelog.storage", "filesystem",
+            "state.changelog.dstl.dfs.base-path", directory.resolve("changelog").toUri().toString(),
+            "restart-strategy.type", "fixed-delay",
+            "restart-strategy.fixed-delay.delay", "0s",
+            "restart-strategy.fixed-delay.attempts",
+                planned.failAt() == CountingJob.NEVER ? "0" : "1");
+    StreamExecutionEnvironment env =
+        Clusters.environment(
+            backend,
+            parallelism,
+            Stream.concat(defaults, Stream.of(settings)).toArray(String[]::new));
+    planned.define(env);
+    return env;
+  }
+
+  private JobID runUntilPaused(
+      CountingJob planned, String backend, int parallelism, String... settings) throws Exception {
+    JobClient client = define(planned, backend, parallelism, settings).executeAsync();
+    var result = client.getJobExecutionResult();
+    Await.until("the job pauses", () -> planned.hasPaused() || result.isDone());
+    assertThat(result).isNotDone();
+    return client.getJobID();
+  }
+
+  private void finish(CountingJob planned, String backend, int parallelism, String... settings)
+      throws Exception {
+    define(planned, backend, parallelism, settings).execute();
+    assertThat(planned.results()).isEqualTo(planned.expected());
+  }
+
+  private String stop(JobID id, SavepointFormatType format) throws Exception {
+    String folder = directory.resolve("savepoints").toUri().toString();
+    return cluster.stopWithSavepoint(id, folder, false, format).get();
+  }
+
+  /** Returns the checkpoint that the job leaves behind. */
+  private String cancel(JobID id) throws Exception {
+    cluster.cancelJob(id).get();
+    cluster.requestJobResult(id).get();
+    return cluster
+        .getArchivedExecutionGraph(id)
+        .get()
+        .getCheckpointStatsSnapshot()
+        .getHistory()
+        .getLatestCompletedCheckpoint()
+        .getExternalPath();
+  }
+}

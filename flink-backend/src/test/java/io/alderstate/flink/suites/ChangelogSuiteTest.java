@@ -1,0 +1,70 @@
+package io.alderstate.flink.suites;
+
+import io.alderstate.flink.AlderStateBackend;
+import io.alderstate.flink.testing.Backends;
+import java.util.List;
+import org.apache.flink.runtime.state.CheckpointStorage;
+import org.apache.flink.runtime.state.ConfigurableStateBackend;
+import org.apache.flink.runtime.state.StateBackendTestBase;
+import org.apache.flink.runtime.state.storage.JobManagerCheckpointStorage;
+import org.apache.flink.testutils.junit.extensions.parameterized.Parameter;
+import org.apache.flink.testutils.junit.extensions.parameterized.ParameterizedTestExtension;
+import org.apache.flink.testutils.junit.extensions.parameterized.Parameters;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/**
+ * The main suite once more, with Alder as the delegate of Flink's changelog backend. The two
+ * switches describe that wrapper, and are off for every delegate.
+ */
+@ExtendWith(ParameterizedTestExtension.class)
+public class ChangelogSuiteTest extends StateBackendTestBase<AlderStateBackend> {
+  @RegisterExtension
+  static final CannotApply WRAPPER_FAULT =
+      new CannotApply(
+          "testMapStateWithNullValue",
+          "Flink's wrapper throws on a null map value, whatever the delegate (FLINK-38144).");
+
+  @Parameter public String storage;
+
+  @Parameters(name = "changelog in {0}")
+  public static List<String> modes() {
+    return List.of("memory");
+  }
+
+  @Override
+  protected ConfigurableStateBackend getStateBackend() throws Exception {
+    return (ConfigurableStateBackend) Backends.behindChangelog();
+  }
+
+  @Override
+  protected CheckpointStorage getCheckpointStorage() {
+    return new JobManagerCheckpointStorage();
+  }
+
+  /** Replaying the changelog deserializes what it holds. */
+  @Override
+  protected boolean isSerializerPresenceRequiredOnRestore() {
+    return true;
+  }
+
+  @Override
+  protected boolean supportsAsynchronousSnapshots() {
+    return true;
+  }
+
+  @Override
+  protected boolean isSafeToReuseKVState() {
+    return true;
+  }
+
+  @Override
+  protected boolean snapshotUsesStreamFactory() {
+    return false;
+  }
+
+  @Override
+  protected boolean supportsMetaInfoVerification() {
+    return false;
+  }
+}

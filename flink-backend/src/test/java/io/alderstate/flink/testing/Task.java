@@ -1,0 +1,207 @@
+package io.alderstate.flink.testing;
+
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.apache.flink.api.common.JobID;
+import org.apache.flink.api.common.state.CheckpointListener;
+import org.apache.flink.api.common.state.ListState;
+import org.apache.flink.api.common.state.MapState;
+import org.apache.flink.api.common.state.State;
+import org.apache.flink.api.common.state.StateDescriptor;
+import org.apache.flink.api.common.state.ValueState;
+import org.apache.flink.api.common.typeutils.base.StringSerializer;
+import org.apache.flink.core.fs.CloseableRegistry;
+import org.apache.flink.metrics.Gauge;
+import org.apache.flink.metrics.MetricGroup;
+import org.apache.flink.metrics.groups.UnregisteredMetricsGroup;
+import org.apache.flink.runtime.jobgraph.JobVertexID;
+import org.apache.flink.runtime.operators.testutils.MockEnvironment;
+import org.apache.flink.runtime.state.CheckpointableKeyedStateBackend;
+import org.apache.flink.runtime.state.KeyGroupRange;
+import org.apache.flink.runtime.state.KeyGroupRangeAssignment;
+import org.apache.flink.runtime.state.KeyedStateBackendParametersImpl;
+import org.apache.flink.runtime.state.KeyedStateHandle;
+import org.apache.flink.runtime.state.LocalRecoveryConfig;
+import org.apache.flink.runtime.state.LocalSnapshotDirectoryProviderImpl;
+import org.apache.flink.runtime.state.StateBackend;
+import org.apache.flink.runtime.state.TestTaskStateManager;
+import org.apache.flink.runtime.state.storage.JobManagerCheckpointStorage;
+import org.apache.flink.runtime.state.ttl.TtlTimeProvider;
+
+/** A keyed backend outside any job, with strings for keys and namespaces. */
+public final class Task implements AutoCloseable {
+  public static final int KEY_GROUPS = 16;
+  public static final String NAMESPACE = "namespace";
+
+  public final CheckpointableKeyedStateBackend<String> backend;
+  private final MockEnvironment environment;
+  private final Map<String, Gauge<?>> gauges = new HashMap<>();
+
+  /** Says how to open a task. */
+  public static final class Builder {
+    private final StateBackend factory;
+    private int keyGroups = KEY_GROUPS;
+    private int index;
+    private int parallelism = 1;
+    private List<KeyedStateHandle> handles = List.of();
+    private TtlTimeProvider clock = TtlTimeProvider.DEFAULT;
+    private LocalRecoveryConfig local = LocalRecoveryConfig.BACKUP_AND_RECOVERY_DISABLED;
+
+    private Builder(StateBackend factory) {
+      this.factory = factory;
+    }
+
+    public Builder keyGroups(int count) {
+      keyGroups = count;
+      return this;
+    }
+
+    public Builder subtask(int index, int parallelism) {
+      this.index = index;
+      this.parallelism = parallelism;
+      return this;
+    }
+
+    public Builder clock(TtlTimeProvider clock) {
+      this.clock = clock;
+      return this;
+    }
+
+    public Builder localCopiesIn(Path directory) {
+      local =
+          LocalRecoveryConfig.backupAndRecoveryEnabled(
+              new LocalSnapshotDirectoryProviderImpl(
+                  directory.toFile(), new JobID(), new JobVertexID(), 0));
+      return this;
+    }
+
+    public Task restore(KeyedStateHandle... handles) throws Exception {
+      return restore(List.of(handles));
+    }
+
+    public Task restore(List<KeyedStateHandle> handles) throws Exception {
+      this.handles = handles;
+      return open();
+    }
+
+    public Task open() throws Exception {
+      return new Task(this);
+    }
+  }
+
+  public static Builder on(StateBackend factory) {
+    return new Builder(factory);
+  }
+
+  public static Builder onAlder(String... settings) {
+    return on(Backends.alder(settings));
+  }
+
+  private Task(Builder plan) throws Exception {
+    environment =
+        MockEnvironment.builder()
+            .setTaskName("the task")
+            .setManagedMemorySize(64 << 20)
+            .setTaskStateManager(
+                TestTaskStateManager.builder().setLocalRecoveryConfig(plan.local).build())
+            .build();
+    environment.setCheckpointStorageAccess(
+        new JobManagerCheckpointStorage().createCheckpointStorage(new JobID()));
+    KeyGroupRange range =
+        KeyGroupRangeAssignment.computeKeyGroupRangeForOperatorIndex(
+            plan.keyGroups, plan.parallelism, plan.index);
+    // As in a job, this registry is closed as soon as the backend exists.
+    try (CloseableRegistry restoring = new CloseableRegistry()) {
+      backend =
+          plan.factory.createKeyedStateBackend(
+              new KeyedStateBackendParametersImpl<>(
+                  environment,
+                  new JobID(),
+                  "the-operator",
+                  StringSerializer.INSTANCE,
+                  plan.keyGroups,
+                  range,
+                  environment.getTaskKvStateRegistry(),
+                  plan.clock,
+                  new GaugeCollector(),
+                  plan.handles.stream()
+                      .map(handle -> handle.getIntersection(range))
+                      .filter(Objects::nonNull)
+                      .toList(),
+                  restoring));
+    } catch (Exception e) {
+      environment.close();
+      throw e;
+    }
+  }
+
+  /** Makes {@code key} the current one. */
+  public Task key(Object key) {
+    backend.setCurrentKey(key.toString());
+    return this;
+  }
+
+  public boolean owns(Object key, int keyGroups) {
+    int group = KeyGroupRangeAssignment.assignToKeyGroup(key.toString(), keyGroups);
+    return backend.getKeyGroupRange().contains(group);
+  }
+
+  public <S extends State> S state(StateDescriptor<S, ?> descriptor) throws Exception {
+    return backend.getPartitionedState(NAMESPACE, StringSerializer.INSTANCE, descriptor);
+  }
+
+  public ValueState<Long> value() throws Exception {
+    return state(States.value());
+  }
+
+  public ListState<Long> list() throws Exception {
+    return state(States.list());
+  }
+
+  public MapState<Integer, Long> map() throws Exception {
+    return state(States.map());
+  }
+
+  /** Gives each of the keys from 0 to {@code keys} the value {@code value}. */
+  public Task fill(int keys, long value) throws Exception {
+    for (int key = 0; key < keys; key++) {
+      key(key).value().update(value);
+    }
+    return this;
+  }
+
+  public void confirm(long checkpointId) throws Exception {
+    ((CheckpointListener) backend).notifyCheckpointComplete(checkpointId);
+  }
+
+  public void abort(long checkpointId) throws Exception {
+    ((CheckpointListener) backend).notifyCheckpointAborted(checkpointId);
+  }
+
+  public long metric(String name) {
+    return ((Number) gauges.get(name).getValue()).longValue();
+  }
+
+  @Override
+  public void close() throws Exception {
+    backend.close();
+    backend.dispose();
+    environment.close();
+  }
+
+  private final class GaugeCollector extends UnregisteredMetricsGroup {
+    @Override
+    public MetricGroup addGroup(String name) {
+      return this;
+    }
+
+    @Override
+    public <T, G extends Gauge<T>> G gauge(String name, G gauge) {
+      gauges.put(name, gauge);
+      return gauge;
+    }
+  }
+}
