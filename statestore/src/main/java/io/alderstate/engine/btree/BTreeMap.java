@@ -90,7 +90,7 @@ public final class BTreeMap extends TreeView implements CheckedMap {
     }
     counts.add(edit.entryDelta, edit.byteDelta);
     if (edit.entryDelta < 0 && shape.isSparse(leaf)) {
-      tree.repairAt(1, edit.key, edit.keyLength);
+      tree.tryRepairAt(1, edit.key, edit.keyLength);
       tree.repair(edit.key, edit.keyLength);
     } else if (shape.isOverfull(leaf)) {
       tree.repair(edit.key, edit.keyLength);
@@ -102,7 +102,7 @@ public final class BTreeMap extends TreeView implements CheckedMap {
   public void load(Cursor sorted) {
     BulkLoad load = new BulkLoad(shape);
     Inner loaded = load.build(sorted);
-    if (tree.replaceIfEmpty(loaded)) {
+    if (tree.tryReplaceEmpty(loaded)) {
       counts.add(load.entries(), load.bytes());
       return;
     }

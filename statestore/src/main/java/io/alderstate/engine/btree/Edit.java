@@ -14,6 +14,16 @@ abstract class Edit {
     this.height = height;
   }
 
+  /** Returns an edit that changes nothing. Applying it finishes the jobs on the key's path. */
+  static Edit none(byte[] key, int keyLength) {
+    return new Edit(key, keyLength, 0) {
+      @Override
+      Object replacement(Object leaf, long generation) {
+        return leaf;
+      }
+    };
+  }
+
   /**
    * Returns the replacement of {@code node}, or {@code node} itself to change nothing. An inner
    * node that is replaced must have been sealed.

@@ -44,21 +44,26 @@ final class Keys {
     if (shared > VECTOR_THRESHOLD) {
       return Arrays.compareUnsigned(a, aFrom, aTo, b, bFrom, bTo);
     }
-    for (int i = 0; i < shared; i += Long.BYTES) {
-      long x = word(a, aFrom + i, aFrom + shared);
-      long y = word(b, bFrom + i, bFrom + shared);
-      if (x != y) {
-        return Long.compareUnsigned(x, y);
-      }
+    // Whole words, then one more that ends with the shared part and may overlap the one before.
+    int last = Math.max(shared - Long.BYTES, 0);
+    int i = 0;
+    long x = word(a, aFrom, aFrom + shared);
+    long y = word(b, bFrom, bFrom + shared);
+    while (x == y && i < last) {
+      i = Math.min(i + Long.BYTES, last);
+      x = (long) WORDS.get(a, aFrom + i);
+      y = (long) WORDS.get(b, bFrom + i);
     }
-    return (aTo - aFrom) - (bTo - bFrom);
+    return x != y ? Long.compareUnsigned(x, y) : (aTo - aFrom) - (bTo - bFrom);
   }
 
   /** Returns a one-byte hash of the key. */
   static byte fingerprint(byte[] array, int from, int to) {
-    long hash = (long) to - from;
-    for (int i = from; i < to; i += Long.BYTES) {
-      hash = (hash ^ word(array, i, to)) * MIXER;
+    int last = to - Long.BYTES;
+    long hash = (word(array, from, to) ^ (to - from)) * MIXER;
+    for (int i = from; i < last; ) {
+      i = Math.min(i + Long.BYTES, last);
+      hash = (hash ^ (long) WORDS.get(array, i)) * MIXER;
     }
     return (byte) (hash >>> (Long.SIZE - Byte.SIZE));
   }

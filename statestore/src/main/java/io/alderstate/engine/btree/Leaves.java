@@ -61,6 +61,10 @@ final class Leaves {
         : Page.valueCode(page(leaf), index);
   }
 
+  static void copyValue(Object leaf, int index, byte[] target, int length) {
+    Page.copy(valueArray(leaf, index), valueStart(leaf, index), target, 0, length);
+  }
+
   static boolean valueEquals(Object leaf, int index, byte[] value) {
     int start = valueStart(leaf, index);
     int end = start + valueLength(leaf, index);
@@ -87,7 +91,7 @@ final class Leaves {
     } else {
       page = withKey(old, from, to, key, keyLength, valueLength);
     }
-    System.arraycopy(value, 0, page, Page.keyStart(page, from) + keyLength, valueLength);
+    Page.copy(value, 0, page, Page.keyStart(page, from) + keyLength, valueLength);
     return leaf == old ? page : of(page, joinValues(page, leaf, from, leaf, to));
   }
 
@@ -138,7 +142,7 @@ final class Leaves {
     // Hashing the caller's array: reading the copy back at once would stall on the store.
     int start =
         Page.describe(page, from, Keys.fingerprint(key, 0, keyLength), keyLength, valueCode);
-    System.arraycopy(key, 0, page, start, keyLength);
+    Page.copy(key, 0, page, start, keyLength);
     return page;
   }
 

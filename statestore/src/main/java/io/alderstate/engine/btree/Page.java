@@ -92,6 +92,20 @@ final class Page {
     return sum;
   }
 
+  /**
+   * {@code System.arraycopy} for keys and values. Short ones move as words, which saves a call, and
+   * lets the processor forward them to a caller that reads them at once.
+   */
+  static void copy(byte[] source, int from, byte[] target, int to, int length) {
+    if (length < Long.BYTES || length > 2 * Long.BYTES) {
+      System.arraycopy(source, from, target, to, length);
+      return;
+    }
+    int last = length - Long.BYTES;
+    LONGS.set(target, to + last, (long) LONGS.get(source, from + last));
+    LONGS.set(target, to, (long) LONGS.get(source, from));
+  }
+
   /** Returns the index of {@code key}, or {@link #NOT_FOUND}. */
   static int find(byte[] page, byte[] key, int keyLength) {
     long wanted = (Keys.fingerprint(key, 0, keyLength) & 0xFF) * LOW_BITS;

@@ -102,8 +102,11 @@ final class Tree {
     return anchor(SNAPSHOT_GENERATION, top);
   }
 
-  /** Installs {@code top} and returns true if the tree is one empty leaf. */
-  boolean replaceIfEmpty(Inner top) {
+  /**
+   * Tries once to install {@code top} in place of one empty leaf. Retrying could undo a helper's
+   * copy of the sealed top for ever.
+   */
+  boolean tryReplaceEmpty(Inner top) {
     var edit =
         new Edit(new byte[0], 0, ANCHOR_HEIGHT) {
           boolean empty;
@@ -115,8 +118,7 @@ final class Tree {
             return empty ? top : old;
           }
         };
-    apply(edit);
-    return edit.empty;
+    return tryApply(edit) && edit.empty;
   }
 
   private Inner startNextGeneration(Inner current) {
@@ -187,13 +189,16 @@ final class Tree {
   void repair(byte[] key, int keyLength) {
     int height;
     while ((height = heightToRepair(key, keyLength)) > 0) {
-      repairAt(height, key, keyLength);
+      tryRepairAt(height, key, keyLength);
     }
   }
 
-  /** Rebuilds the node at {@code height} on the path to {@code key}, if that mends its child. */
-  void repairAt(int height, byte[] key, int keyLength) {
-    apply(
+  /**
+   * Tries once to mend the child of the node at {@code height} on the path to {@code key}. Merging
+   * a sparse leaf may give the same leaves again, so insisting on it could starve the helpers.
+   */
+  void tryRepairAt(int height, byte[] key, int keyLength) {
+    Edit mend =
         new Edit(key, keyLength, height) {
           @Override
           Object replacement(Object node, long generation) {
@@ -205,7 +210,11 @@ final class Tree {
             parent.freeze(slot);
             return Rebuild.repairedBy(key, keyLength, parent, slot, shape, generation);
           }
-        });
+        };
+    if (!tryApply(mend)) {
+      // Leave no noted repair behind: whoever made it later would not see to what it upsets.
+      apply(Edit.none(key, keyLength));
+    }
   }
 
   /** Returns the height of the highest node on the path with a misfit child, or 0. */

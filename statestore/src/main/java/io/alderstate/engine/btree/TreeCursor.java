@@ -202,7 +202,7 @@ final class TreeCursor implements Cursor {
 
   @Override
   public void copyKey(byte[] target, int offset) {
-    System.arraycopy(page, keyStart, target, offset, keyLength());
+    Page.copy(page, keyStart, target, offset, keyLength());
   }
 
   @Override
@@ -210,7 +210,7 @@ final class TreeCursor implements Cursor {
     if (valueCode == Page.SPILLED) {
       System.arraycopy(Leaves.valueArray(leaf, index), 0, target, offset, valueLength());
     } else {
-      System.arraycopy(page, keyEnd, target, offset, valueCode);
+      Page.copy(page, keyEnd, target, offset, valueCode);
     }
   }
 

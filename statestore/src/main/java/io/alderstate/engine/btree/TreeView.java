@@ -4,7 +4,6 @@ import io.alderstate.Cursor;
 import io.alderstate.Direction;
 import io.alderstate.KeyRange;
 import io.alderstate.OrderedView;
-import java.util.Arrays;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -20,9 +19,9 @@ abstract class TreeView implements OrderedView {
     if (index == Page.NOT_FOUND) {
       return null;
     }
-    int start = Leaves.valueStart(leaf, index);
-    int end = start + Leaves.valueLength(leaf, index);
-    return Arrays.copyOfRange(Leaves.valueArray(leaf, index), start, end);
+    byte[] value = new byte[Leaves.valueLength(leaf, index)];
+    Leaves.copyValue(leaf, index, value, value.length);
+    return value;
   }
 
   @Override
@@ -35,8 +34,7 @@ abstract class TreeView implements OrderedView {
     }
     int length = Leaves.valueLength(leaf, index);
     if (length <= target.length) {
-      System.arraycopy(
-          Leaves.valueArray(leaf, index), Leaves.valueStart(leaf, index), target, 0, length);
+      Leaves.copyValue(leaf, index, target, length);
     }
     return length;
   }
