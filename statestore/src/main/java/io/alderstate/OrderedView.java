@@ -46,8 +46,8 @@ public interface OrderedView {
   }
 
   /**
-   * Returns the number of entries, in constant time. Writes still in progress (for a snapshot, in
-   * progress when it was taken) may be missing from the count.
+   * Returns the number of entries, in constant time. The count may be off by the writes that run
+   * during this call or, for a snapshot, ran while it was taken.
    */
   long size();
 

@@ -83,7 +83,7 @@ final class Clock {
       for (WeakReference<Reader> reference : state.readers()) {
         Reader reader = reference.get();
         if (reader != null && replaced.stamp() <= reader.time && reader.time < version.stamp()) {
-          reader.saved.putIfAbsent(key, lost);
+          reader.saved.putIfAbsent(key.clone(), lost); // A lookup passes its caller's array.
         }
       }
     }
