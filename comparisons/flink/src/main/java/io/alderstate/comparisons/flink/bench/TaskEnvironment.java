@@ -1,0 +1,73 @@
+package io.alderstate.comparisons.flink.bench;
+
+import java.io.File;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Proxy;
+import java.util.Map;
+import org.apache.flink.api.common.ExecutionConfig;
+import org.apache.flink.api.common.JobID;
+import org.apache.flink.api.common.TaskInfoImpl;
+import org.apache.flink.configuration.Configuration;
+import org.apache.flink.runtime.execution.Environment;
+import org.apache.flink.runtime.io.disk.iomanager.IOManagerAsync;
+import org.apache.flink.runtime.memory.MemoryManager;
+import org.apache.flink.runtime.state.LocalRecoveryConfig;
+import org.apache.flink.runtime.state.TaskStateManager;
+import org.apache.flink.runtime.taskmanager.TaskManagerRuntimeInfo;
+import org.apache.flink.util.SimpleUserCodeClassLoader;
+
+/** As much of a task's environment as state backends use. */
+final class TaskEnvironment {
+  /** Enough for RocksDB to hold every benchmark's state in its write buffers and block cache. */
+  private static final long MANAGED_MEMORY = 2L << 30;
+
+  private TaskEnvironment() {}
+
+  static Environment create(File workingDirectory) {
+    TaskManagerRuntimeInfo taskManager =
+        answering(
+            TaskManagerRuntimeInfo.class,
+            Map.of(
+                "getTmpWorkingDirectory",
+                workingDirectory,
+                "getConfiguration",
+                new Configuration()));
+    TaskStateManager stateManager =
+        answering(
+            TaskStateManager.class,
+            Map.of("createLocalRecoveryConfig", LocalRecoveryConfig.BACKUP_AND_RECOVERY_DISABLED));
+    ClassLoader userCode = TaskEnvironment.class.getClassLoader();
+    return answering(
+        Environment.class,
+        Map.of(
+            "getJobID",
+            new JobID(),
+            "getTaskInfo",
+            new TaskInfoImpl("benchmark", Backend.KEY_GROUPS, 0, 1, 0),
+            "getExecutionConfig",
+            new ExecutionConfig(),
+            "getUserCodeClassLoader",
+            SimpleUserCodeClassLoader.create(userCode),
+            "getTaskManagerInfo",
+            taskManager,
+            "getTaskStateManager",
+            stateManager,
+            "getIOManager",
+            new IOManagerAsync(workingDirectory.getPath()),
+            "getMemoryManager",
+            MemoryManager.create(MANAGED_MEMORY, MemoryManager.DEFAULT_PAGE_SIZE)));
+  }
+
+  /** Flink's own stand-ins are in a test jar, which would bring its logging set-up along. */
+  private static <T> T answering(Class<T> type, Map<String, Object> answers) {
+    InvocationHandler handler =
+        (proxy, method, args) -> {
+          Object answer = answers.get(method.getName());
+          if (answer == null) {
+            throw new UnsupportedOperationException("A benchmark has no " + method);
+          }
+          return answer;
+        };
+    return type.cast(Proxy.newProxyInstance(type.getClassLoader(), new Class<?>[] {type}, handler));
+  }
+}
