@@ -138,8 +138,9 @@ final class CanonicalEntries<K> extends ConcatenatedCursor {
           value.length <= MAX_UNCUT_LIST_BYTES
               ? List.of(value)
               : ListChunks.split(value, state.elements().serializer());
-      for (int number = 0; number < chunks.size(); number++) {
-        target.put(ListChunks.chunkKey(key, number), chunks.get(number));
+      long number = chunks.size() == 1 ? ListChunks.SOLE : 1;
+      for (byte[] chunk : chunks) {
+        target.put(ListChunks.chunkKey(key, number++), chunk);
       }
     }
   }

@@ -20,8 +20,6 @@ import org.jspecify.annotations.Nullable;
 /** List state, stored as {@link ListChunks}. It caches nothing about a list between calls. */
 final class AlderListState<K, N, T> extends AbstractState<K, N, List<T>>
     implements InternalListState<K, N, T> {
-  private static final long NO_CHUNK = -1;
-
   private final TypeSerializer<T> serializer;
 
   AlderListState(StateBinding<K, N, List<T>> binding) {
@@ -36,13 +34,14 @@ final class AlderListState<K, N, T> extends AbstractState<K, N, List<T>>
 
   @Override
   public @Nullable List<T> getInternal() throws IOException {
+    DataInputDeserializer sole = readSole(namespace);
+    if (sole != null) {
+      return decode(sole, new ArrayList<>());
+    }
     List<T> elements = new ArrayList<>();
     try (Cursor chunks = store.tree().cursor(key.range(namespace), Direction.ASCENDING)) {
       while (chunks.next()) {
-        DataInputDeserializer chunk = buffers.read(chunks);
-        do {
-          elements.add(serializer.deserialize(chunk));
-        } while (ListChunks.skipDelimiter(chunk));
+        decode(buffers.read(chunks), elements);
       }
     }
     return elements.isEmpty() ? null : elements;
@@ -78,15 +77,11 @@ final class AlderListState<K, N, T> extends AbstractState<K, N, List<T>>
       removeCurrent();
       return;
     }
-    KeyRange list = key.range(namespace);
-    long oldLast;
-    try (Cursor last = store.tree().cursor(list, Direction.DESCENDING)) {
-      oldLast = last.next() ? ListChunks.number(last.key()) : NO_CHUNK;
-    }
-    long newLast = writeChunks(0, buffers.output(), values);
-    if (oldLast > newLast) {
-      byte[] firstStale = chunkKey(namespace, newLast + 1).getCopyOfBuffer();
-      store.tree().removeRange(KeyRange.of(firstStale, list.end()));
+    boolean hadOnlySole = readSole(namespace) != null;
+    long last = writeChunks(ListChunks.SOLE, buffers.output(), values);
+    if (!hadOnlySole) {
+      byte[] firstStale = chunkKey(namespace, last + 1).getCopyOfBuffer();
+      store.tree().removeRange(KeyRange.of(firstStale, key.range(namespace).end()));
     }
   }
 
@@ -112,7 +107,9 @@ final class AlderListState<K, N, T> extends AbstractState<K, N, List<T>>
 
   @Override
   void removeCurrent() throws IOException {
-    store.tree().removeRange(key.range(namespace));
+    if (!removeSole(namespace)) {
+      store.tree().removeRange(key.range(namespace));
+    }
   }
 
   @Override
@@ -131,9 +128,21 @@ final class AlderListState<K, N, T> extends AbstractState<K, N, List<T>>
    * receives its elements and a delimiter.
    */
   private long openLastChunk(@Nullable N of, DataOutputSerializer out) throws IOException {
+    DataInputDeserializer sole = readSole(of);
+    if (sole != null) {
+      buffers.copyUnread(out);
+      if (out.length() < ListChunks.OPEN_BYTES) {
+        out.write(ListChunks.DELIMITER);
+        return ListChunks.SOLE;
+      }
+      write(chunkKey(of, 1), out);
+      removeSole(of);
+      out.clear();
+      return 2;
+    }
     try (Cursor last = store.tree().cursor(key.range(of), Direction.DESCENDING)) {
       if (!last.next()) {
-        return 0;
+        return ListChunks.SOLE;
       }
       long number = ListChunks.number(last.key());
       if (last.valueLength() >= ListChunks.OPEN_BYTES) {
@@ -165,11 +174,31 @@ final class AlderListState<K, N, T> extends AbstractState<K, N, List<T>>
       follows = true;
     }
     long number = first;
+    if (first == ListChunks.SOLE && !full.isEmpty()) {
+      removeSole(namespace);
+      number = 1;
+    }
     for (byte[] chunk : full) {
       write(chunkKey(namespace, number++), chunk, chunk.length);
     }
     write(chunkKey(namespace, number), out);
     return number;
+  }
+
+  private List<T> decode(DataInputDeserializer chunk, List<T> elements) throws IOException {
+    do {
+      elements.add(serializer.deserialize(chunk));
+    } while (ListChunks.skipDelimiter(chunk));
+    return elements;
+  }
+
+  private @Nullable DataInputDeserializer readSole(@Nullable N of) throws IOException {
+    return buffers.read(store.tree(), chunkKey(of, ListChunks.SOLE));
+  }
+
+  private boolean removeSole(@Nullable N of) throws IOException {
+    DataOutputSerializer sole = chunkKey(of, ListChunks.SOLE);
+    return store.tree().remove(sole.getSharedBuffer(), sole.length());
   }
 
   private DataOutputSerializer chunkKey(@Nullable N of, long number) throws IOException {

@@ -13,12 +13,18 @@ import org.apache.flink.core.memory.DataOutputSerializer;
  * A list is a run of chunks, each one entry holding one or more whole elements. An append rewrites
  * at most the last chunk, so neither its cost nor the next checkpoint's grows with the list.
  *
+ * <p>Most lists have one chunk. It has the number {@link #SOLE}, and longer lists count from 1. So
+ * one lookup that finds that chunk has found the whole list, which is cheaper than a scan.
+ *
  * <p>The chunk number ends the entry's key. Below 255 it is one byte; otherwise it is eight bytes
  * between two bytes of 255. So numbers sort in order, and can be read from the end of a key.
  */
 public final class ListChunks {
   /** Separates elements, as in a canonical savepoint. */
   public static final int DELIMITER = ',';
+
+  /** The number of a chunk that has no others beside it. */
+  public static final long SOLE = 0;
 
   /** A chunk shorter than this takes the next append: the most that an append copies. */
   static final int OPEN_BYTES = 256;

@@ -2,6 +2,7 @@ package io.alderstate.flink.internal.state;
 
 import io.alderstate.Cursor;
 import io.alderstate.OrderedView;
+import java.io.IOException;
 import org.apache.flink.core.memory.DataInputDeserializer;
 import org.apache.flink.core.memory.DataOutputSerializer;
 import org.jspecify.annotations.Nullable;
@@ -15,6 +16,7 @@ final class ValueBuffers {
 
   private final DataInputDeserializer in = new DataInputDeserializer();
   private byte[] read = new byte[INITIAL_BYTES];
+  private byte[] viewed = read;
   private DataOutputSerializer out = new DataOutputSerializer(INITIAL_BYTES);
 
   /** Returns the value of {@code key}, valid until the next read, or null if it has none. */
@@ -41,8 +43,14 @@ final class ValueBuffers {
   }
 
   DataInputDeserializer view(byte[] bytes, int offset, int length) {
+    viewed = bytes;
     in.setBuffer(bytes, offset, length);
     return in;
+  }
+
+  /** Appends what is left of the value that was returned last. */
+  void copyUnread(DataOutputSerializer target) throws IOException {
+    target.write(viewed, in.getPosition(), in.available());
   }
 
   /** Returns the empty output buffer. */
