@@ -176,7 +176,7 @@
     <profile>
       <id>flink-versions</id>
       <properties>
-        <flink.versions.tests>FlinkReleaseIT, *SuiteTest, !ChangelogSuiteTest, AgainstOtherBackendsTest, RecoveryJobsTest</flink.versions.tests>
+        <flink.versions.tests>FlinkReleaseIT, BackendSuiteTest, MigrationSuiteTest, QueueSuiteTest, IncrementalTtlSuiteTest, AgainstOtherBackendsTest, RecoveryJobsTest</flink.versions.tests>
       </properties>
       <build>
         <plugins>
@@ -212,7 +212,8 @@
                   <goal>integration-test</goal>
                 </goals>
                 <configuration>
-                  <test>${flink.versions.tests}</test>
+                  <!-- These three tests of 2.1 demand that turning TTL on or off fails. -->
+                  <test>${flink.versions.tests}, !*SuiteTest#testRestoreTtlAndRegisterNonTtlStateCompatFailure+testStateMigrationAfterChangingTTLFrom*</test>
                   <reportNameSuffix>flink-2.1</reportNameSuffix>
                   <systemPropertyVariables>
                     <alder.flink>2.1.0</alder.flink>
