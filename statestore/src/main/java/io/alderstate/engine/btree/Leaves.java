@@ -117,19 +117,41 @@ final class Leaves {
 
   /** Returns the shortest key above all of {@code left} and not above any of {@code right}. */
   static byte[] separator(Object left, Object right) {
-    byte[] below = page(left);
     byte[] above = page(right);
-    int last = Page.count(below) - 1;
     int start = Page.keyStart(above, 0);
-    int shared =
-        Arrays.mismatch(
-            below,
-            Page.keyStart(below, last),
-            Page.keyEnd(below, last),
-            above,
-            start,
-            Page.keyEnd(above, 0));
+    int shared = sharedLength(page(left), count(left) - 1, above, 0);
     return Arrays.copyOfRange(above, start, start + shared + 1);
+  }
+
+  /**
+   * Returns the index, in the middle third of a leaf, at which a split needs the shortest
+   * separator. That keeps entries with a common prefix, such as the map of one Flink key, in one
+   * leaf.
+   */
+  static int splitPoint(Object leaf) {
+    byte[] page = page(leaf);
+    int count = Page.count(page);
+    int best = count / 2;
+    int fewest = sharedLength(page, best - 1, page, best);
+    for (int i = (count + 2) / 3; i <= 2 * count / 3; i++) {
+      int shared = sharedLength(page, i - 1, page, i);
+      if (shared < fewest) {
+        best = i;
+        fewest = shared;
+      }
+    }
+    return best;
+  }
+
+  /** Returns the length of the common prefix of two different keys. */
+  private static int sharedLength(byte[] a, int aIndex, byte[] b, int bIndex) {
+    return Arrays.mismatch(
+        a,
+        Page.keyStart(a, aIndex),
+        Page.keyEnd(a, aIndex),
+        b,
+        Page.keyStart(b, bIndex),
+        Page.keyEnd(b, bIndex));
   }
 
   private static boolean isSpilled(Object leaf, int index) {

@@ -66,7 +66,7 @@ final class Rebuild {
     return row;
   }
 
-  /** Merges two neighbours, and splits them again, evenly, if that is too much for one node. */
+  /** Merges two neighbours, and splits them again if that is too much for one node. */
   private static Row merge(Inner parent, int leftSlot, Shape shape, long generation) {
     Object left = parent.seal()[leftSlot];
     Object right = parent.seal()[leftSlot + 1];

@@ -27,9 +27,9 @@ final class Row {
   /** Appends a leaf, split as often as it takes. */
   void addLeaf(Object leaf, Shape shape) {
     if (shape.isOverfull(leaf)) {
-      int count = Leaves.count(leaf);
-      addLeaf(Leaves.join(leaf, count / 2, leaf, count), shape);
-      addLeaf(Leaves.join(leaf, 0, leaf, count / 2), shape);
+      int cut = Leaves.splitPoint(leaf);
+      addLeaf(Leaves.join(leaf, cut, leaf, Leaves.count(leaf)), shape);
+      addLeaf(Leaves.join(leaf, 0, leaf, cut), shape);
       return;
     }
     if (!nodes.isEmpty()) {

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * separator {@code i - 1}, inclusive, to separator {@code i}.
  *
  * <p>A search rarely reads the separators themselves. It checks the prefix that they all share and
- * then compares <em>heads</em>: the 63 bits that follow it, as numbers.
+ * then compares <em>heads</em>: the bits that follow it, as numbers.
  */
 final class Separators {
   static final Separators NONE = new Separators(new byte[0], new int[1], null, 0, 0);
@@ -146,8 +146,13 @@ final class Separators {
     return (int) ((a - b) >>> (Long.SIZE - 1));
   }
 
+  /**
+   * Returns 62 bits of a key, then whether it goes on to a whole word. Without that last bit, a
+   * short separator would tie with every key that extends it by zeros, as composite keys of numbers
+   * do.
+   */
   private static long head(byte[] array, int from, int to) {
-    return Keys.word(array, from, to) >>> 1;
+    return ((Keys.word(array, from, to) >>> 2) << 1) | (to - from >= Long.BYTES ? 1 : 0);
   }
 
   /** At least one padding word follows the heads, so that every search ends inside a block. */
