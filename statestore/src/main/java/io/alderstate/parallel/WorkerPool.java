@@ -131,6 +131,19 @@ public final class WorkerPool<J> implements AutoCloseable {
     handBackUntil(0);
   }
 
+  /**
+   * Waits until it has handed back at least one job, for a caller with a bound of its own. Returns
+   * false at once if none is in flight, or from inside a completion.
+   */
+  public boolean awaitAny() throws InterruptedException {
+    checkUsable();
+    if (handingBack || inFlight == 0) {
+      return false;
+    }
+    handBackUntil(inFlight - 1);
+    return true;
+  }
+
   /** Returns the number of jobs submitted but not yet handed back. */
   public int inFlight() {
     return inFlight;
