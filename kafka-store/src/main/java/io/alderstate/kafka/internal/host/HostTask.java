@@ -1,0 +1,167 @@
+package io.alderstate.kafka.internal.host;
+
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ExecutionException;
+import java.util.stream.Collectors;
+import org.apache.kafka.common.header.Headers;
+import org.apache.kafka.streams.errors.StreamsException;
+import org.apache.kafka.streams.errors.TaskCorruptedException;
+import org.apache.kafka.streams.errors.TaskMigratedException;
+import org.apache.kafka.streams.errors.internals.FailedProcessingException;
+import org.apache.kafka.streams.processor.StateStore;
+import org.apache.kafka.streams.processor.api.ProcessingContext;
+import org.apache.kafka.streams.processor.api.ProcessorContext;
+import org.apache.kafka.streams.processor.api.Record;
+import org.apache.kafka.streams.processor.api.RecordMetadata;
+import org.apache.kafka.streams.processor.internals.ProcessorContextImpl;
+import org.apache.kafka.streams.processor.internals.ProcessorNode;
+import org.apache.kafka.streams.processor.internals.ProcessorRecordContext;
+import org.apache.kafka.streams.processor.internals.ProcessorTopology;
+import org.apache.kafka.streams.processor.internals.StreamTask;
+import org.apache.kafka.streams.processor.internals.StreamThread;
+import org.jspecify.annotations.Nullable;
+
+/** The task of a parallel processor, as that processor sees it. For the stream thread alone. */
+public final class HostTask {
+  private final ProcessorContextImpl context;
+  private final ProcessorNode<?, ?, ?, ?> node;
+  private final ProcessorTopology topology;
+  private final Barrier barrier;
+
+  /** Call this in the processor's {@code init}, with its argument. */
+  public HostTask(ProcessingContext given) {
+    KafkaVersion.requireSupported();
+    if (!(given instanceof ProcessorContextImpl known)) {
+      throw new StreamsException(
+          "A parallel processor needs the context of a stream task, but was given a %s. It cannot update a global store. In a test, use TopologyTestDriver, or test the processor that it wraps."
+              .formatted(given.getClass().getName()));
+    }
+    context = known;
+    node = context.currentNode();
+    StreamTask task = Internals.get(context, "streamTask", StreamTask.class);
+    topology = Internals.get(task, "topology", ProcessorTopology.class);
+    barrier = Barrier.of(task, context.stateManager());
+  }
+
+  public ProcessorContext<Object, Object> context() {
+    return context;
+  }
+
+  public String processorName() {
+    return node.name();
+  }
+
+  public Set<String> childNames() {
+    return node.children().stream().map(ProcessorNode::name).collect(Collectors.toSet());
+  }
+
+  /** Returns the stores connected to the processor, but for global ones. */
+  public List<StoreLayers> ownStores() {
+    return node.stateStores.stream()
+        .filter(name -> context.stateManager().globalStore(name) == null)
+        .sorted()
+        .map(name -> new StoreLayers(context.stateManager().store(name)))
+        .toList();
+  }
+
+  /** Returns Kafka's read-only handles, which it lets any number of threads use. */
+  public List<StateStore> globalStores() {
+    return topology.globalStateStores().stream()
+        .map(store -> context.<StateStore>getStateStore(store.name()))
+        .toList();
+  }
+
+  /** Returns the other processors that are connected to {@code store}. */
+  public List<String> otherUsersOf(String store) {
+    return topology.processors().stream()
+        .filter(other -> !other.equals(node))
+        .filter(other -> other.stateStores != null && other.stateStores.contains(store))
+        .map(ProcessorNode::name)
+        .toList();
+  }
+
+  public RecordScope newScope() {
+    return new RecordScope(context);
+  }
+
+  /** Has {@code workers} polled and drained from now on. */
+  public void join(Barrier.Workers workers) {
+    barrier.add(workers);
+  }
+
+  /** Ends {@link #join}, but failed workers stay, to refuse whatever commit is still to come. */
+  public void leave(Barrier.Workers workers, boolean failed) {
+    // A test driver commits as it closes, come what may, and cleans up only if that succeeds.
+    if (!failed || !(Thread.currentThread() instanceof StreamThread)) {
+      barrier.remove(workers);
+    }
+  }
+
+  /** Returns where the current record came from, with {@code headers} in place of its own. */
+  public RecordMetadata origin(Headers headers) {
+    ProcessorRecordContext now = context.recordContext();
+    return now == null
+        ? new ProcessorRecordContext(context.timestamp(), -1, -1, null, headers)
+        : new ProcessorRecordContext(
+            now.timestamp(),
+            now.offset(),
+            now.partition(),
+            now.topic(),
+            headers,
+            now.sourceRawKey(),
+            now.sourceRawValue());
+  }
+
+  /** Runs {@code action} as if the processor were at the record from {@code origin}. */
+  public void runAt(RecordMetadata origin, Runnable action) {
+    ProcessorNode<?, ?, ?, ?> outerNode = context.currentNode();
+    ProcessorRecordContext outerRecord = context.recordContext();
+    context.setCurrentNode(node);
+    context.setRecordContext((ProcessorRecordContext) origin);
+    try {
+      action.run();
+    } finally {
+      context.setCurrentNode(outerNode);
+      context.setRecordContext(outerRecord);
+    }
+  }
+
+  /** Has Kafka call the processor with {@code record} again, under its exception handler. */
+  @SuppressWarnings("unchecked") // The record came from this node.
+  public <K, V> void redeliver(Record<K, V> record) {
+    ((ProcessorNode<K, V, ?, ?>) node).process(record);
+  }
+
+  /**
+   * Returns an error that stops the task and that no exception handler is asked about. One that
+   * tells Kafka to give up or rebuild the task stays as it is.
+   *
+   * @param origin the record at fault, if there is one
+   */
+  public RuntimeException fatal(Throwable failure, @Nullable RecordMetadata origin) {
+    if (failure instanceof TaskCorruptedException || failure instanceof TaskMigratedException) {
+      return (RuntimeException) failure;
+    }
+    String processor = node.name();
+    Throwable cause = failure;
+    if (failure instanceof FailedProcessingException failed) {
+      if (failed.getMessage() != null) {
+        return failed;
+      }
+      processor = failed.failedProcessorNodeName();
+      cause = failed.getCause();
+    }
+    // Left to itself, Kafka would name the record that the stream thread has reached by now.
+    String message =
+        "Exception caught in process. taskId=%s, processor=%s"
+            .formatted(context.taskId(), processor);
+    if (origin != null) {
+      message +=
+          ", topic=%s, partition=%d, offset=%d"
+              .formatted(origin.topic(), origin.partition(), origin.offset());
+    }
+    return new FailedProcessingException(
+        message, processor, cause instanceof Exception e ? e : new ExecutionException(cause));
+  }
+}

@@ -1,0 +1,197 @@
+package io.alderstate.kafka.internal.parallel;
+
+import io.alderstate.kafka.internal.host.Barrier;
+import io.alderstate.kafka.internal.host.HostTask;
+import io.alderstate.parallel.Worker;
+import io.alderstate.parallel.WorkerFailedException;
+import io.alderstate.parallel.WorkerPool;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ThreadFactory;
+import org.apache.kafka.streams.processor.api.Record;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The stream thread's side of one parallel processor: hands records to the workers, and passes on
+ * what they cause. After a failure every call throws, so Kafka can commit nothing more.
+ */
+final class Dispatcher<K, V> implements Barrier.Workers {
+  /**
+   * A round lasts until no work is in flight, and nothing expires during it. So with a store that
+   * expires rows it is cut short after this many times the records that may be in flight.
+   */
+  private static final int ROUND_FACTOR = 16;
+
+  private interface Step {
+    void run() throws InterruptedException;
+  }
+
+  private final HostTask task;
+  private final List<Journal> journals;
+  private final WorkerPool<Job<K, V>> pool;
+  private final Backlog backlog;
+  private final long longestRound;
+
+  /** In the order of their arrival. */
+  private final Set<Job<K, V>> inFlight = new LinkedHashSet<>();
+
+  /** The records of this round; 0 between rounds. */
+  private long round;
+
+  /** A worker's exception, on its way to Kafka's handler. */
+  private @Nullable Exception toRethrow;
+
+  private @Nullable RuntimeException failure;
+
+  Dispatcher(
+      HostTask task,
+      List<Journal> journals,
+      List<Worker<Job<K, V>>> workers,
+      ThreadFactory threads) {
+    this.task = task;
+    this.journals = journals;
+    backlog = new Backlog(workers.size());
+    int maxInFlight = WorkerPool.defaultMaxInFlight(workers.size());
+    longestRound =
+        journals.stream().anyMatch(Journal::expiresRows)
+            ? (long) ROUND_FACTOR * maxInFlight
+            : Long.MAX_VALUE;
+    // Nothing can wake a stream thread early; the barrier polls on each turn of its loop.
+    pool = new WorkerPool<>(workers, threads, maxInFlight, this::complete, () -> {});
+    task.join(this);
+  }
+
+  void process(Record<K, V> record) {
+    if (toRethrow != null) {
+      Dispatcher.<RuntimeException>rethrow(toRethrow);
+    }
+    guarded(
+        () -> {
+          Job<K, V> job = new Job<>(record, task);
+          if (round >= longestRound) {
+            finishRound();
+          }
+          if (round++ == 0) {
+            journals.forEach(Journal::beginRound);
+          }
+          awaitRoomFor(job);
+          backlog.add(job.key);
+          inFlight.add(job);
+          pool.submit(job.key, job);
+        });
+  }
+
+  @Override
+  public void poll() {
+    guarded(
+        () -> {
+          pool.poll();
+          if (inFlight.isEmpty()) {
+            finishRound();
+          }
+        });
+  }
+
+  @Override
+  public boolean drain() {
+    boolean working = round > 0;
+    guarded(this::finishRound);
+    return working;
+  }
+
+  @Override
+  public void stop() {
+    pool.close();
+  }
+
+  void close() {
+    try {
+      if (failure == null) {
+        drain();
+      }
+    } finally {
+      stop();
+      task.leave(this, failure != null);
+    }
+  }
+
+  private void awaitRoomFor(Job<K, V> job) throws InterruptedException {
+    boolean canWait = true;
+    while (canWait && !backlog.hasRoomFor(job.key)) {
+      canWait = pool.awaitAny();
+    }
+  }
+
+  private void finishRound() throws InterruptedException {
+    if (round > 0) {
+      pool.drain();
+      journals.forEach(Journal::endRound);
+      round = 0;
+    }
+  }
+
+  private void complete(Job<K, V> job) {
+    boolean inTurn = inFlight.iterator().next().equals(job);
+    inFlight.remove(job);
+    try {
+      backlog.remove(job.key, job.nanos);
+      for (Write write : job.writes) {
+        write.journal().log(write, inTurn);
+      }
+      task.runAt(job.origin, () -> passOn(job));
+    } catch (Exception e) {
+      throw task.fatal(e, job.origin);
+    }
+  }
+
+  private void passOn(Job<K, V> job) {
+    Exception thrown = job.failure;
+    try {
+      job.calls.forEach(Runnable::run);
+    } catch (RuntimeException e) {
+      // Without workers this would have come out of forward(), and so out of the processor.
+      thrown = e;
+    }
+    if (thrown != null) {
+      toRethrow = thrown;
+      try {
+        task.redeliver(job.record);
+      } finally {
+        toRethrow = null;
+      }
+    }
+  }
+
+  private void guarded(Step step) {
+    if (failure != null) {
+      throw failure;
+    }
+    try {
+      step.run();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw fail(e);
+    } catch (WorkerFailedException e) {
+      throw fail(e.failure());
+    } catch (RuntimeException | Error e) {
+      throw fail(e);
+    }
+  }
+
+  /** Stops for good. An error is thrown as it is, but only once: Kafka's clean-up catches none. */
+  private RuntimeException fail(Throwable cause) {
+    failure = task.fatal(cause, null);
+    stop();
+    if (cause instanceof Error error) {
+      throw error;
+    }
+    return failure;
+  }
+
+  /** Throws a checked exception too, as Kotlin and Scala processors can. */
+  @SuppressWarnings("unchecked")
+  private static <E extends Exception> void rethrow(Exception exception) throws E {
+    throw (E) exception;
+  }
+}
