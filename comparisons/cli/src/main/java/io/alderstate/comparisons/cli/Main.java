@@ -44,12 +44,12 @@ import picocli.CommandLine.Spec;
     subcommands = Main.Bench.class)
 public final class Main implements Callable<Integer> {
   /** As many as let the whole comparison end within five minutes on two cores. */
-  private static final int DEFAULT_KEYS = 150_000;
+  private static final int DEFAULT_KEYS = 50_000;
 
   private static final int EVENTS_PER_KEY = 2;
 
   /** Fewer events than this pass before the JIT compiler has settled. */
-  private static final int TELLING_EVENTS = 200_000;
+  private static final int TELLING_EVENTS = 1_000_000;
 
   @Command(name = "bench", description = "Microbenchmarks, with JMH.")
   static final class Bench {
@@ -180,7 +180,8 @@ public final class Main implements Callable<Integer> {
         "\nEvery result equals the plain computation"
             + (recovered ? ", also after a failure midway." : "."));
     if (file.events() < TELLING_EVENTS) {
-      out.println("So few events say little about speed; --replay or --events gives more.");
+      out.println(
+          "Runs this short include much of the JIT compiler's work; --keys or --replay lengthens them.");
     }
   }
 }

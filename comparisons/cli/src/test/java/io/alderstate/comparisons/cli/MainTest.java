@@ -64,13 +64,13 @@ class MainTest {
 
     int exit =
         run(
-            QUICK + "--key=key --time=millis --time-format=millis --stores=rocksdb,heap",
+            QUICK + "--key=key --time=millis --time-format=millis --stores=alder,rocksdb,heap",
             file(csv),
             "--json=" + json);
 
     assertThat(exit).as(err.toString()).isZero();
     assertThat(new ObjectMapper().readTree(json.toFile()).get("runs"))
-        .hasSize(4)
+        .hasSize(6)
         .allSatisfy(
             run -> {
               assertThat(run.fieldNames())

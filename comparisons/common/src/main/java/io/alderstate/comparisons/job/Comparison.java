@@ -6,6 +6,7 @@ import io.alderstate.comparisons.report.Figure;
 import io.alderstate.comparisons.report.Report;
 import io.alderstate.comparisons.report.Samples;
 import io.alderstate.comparisons.report.Table;
+import io.alderstate.comparisons.trial.Method;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.ArrayList;
@@ -22,12 +23,14 @@ public final class Comparison {
 
   private final JobOptions options;
   private final List<Workload> workloads;
+  private final Method method;
   private final Samples samples = new Samples();
   private final List<Run> runs = new ArrayList<>();
 
   public Comparison(JobOptions options, List<Workload> workloads) {
     this.options = options;
     this.workloads = workloads;
+    this.method = options.method(workloads.stream().mapToLong(Workload::events).max().orElse(0));
   }
 
   /**
@@ -46,7 +49,7 @@ public final class Comparison {
     }
     try (Progress progress = new Progress(trials)) {
       for (Map.Entry<Host, Jvm> jvm : jvms.entrySet()) {
-        try (HostSession session = new HostSession(jvm.getKey(), jvm.getValue(), options)) {
+        try (HostSession session = new HostSession(jvm.getKey(), jvm.getValue(), options, method)) {
           for (Workload workload : workloadsOf(jvm.getKey())) {
             measure(jvm.getKey(), session, workload, progress);
           }
@@ -81,7 +84,7 @@ public final class Comparison {
     session.prepare(workload);
     for (int round = 0; round < options.rounds; round++) {
       for (Run run : order) {
-        run.round(session, options.method(), referee, samples, progress);
+        run.round(session, method, referee, samples, progress);
       }
       Collections.rotate(order, -1);
     }
@@ -89,7 +92,7 @@ public final class Comparison {
 
   private Report report(String title, Map<String, String> input) {
     Map<String, String> settings = new LinkedHashMap<>(input);
-    settings.putAll(options.describe());
+    settings.putAll(options.describe(method));
     List<Figure> figures = samples.figures(BASELINES);
     return Report.of(
         title,

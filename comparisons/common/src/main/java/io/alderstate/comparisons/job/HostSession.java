@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.alderstate.comparisons.launch.Jvm;
 import io.alderstate.comparisons.launch.Scratch;
+import io.alderstate.comparisons.trial.Method;
 import io.alderstate.comparisons.trial.Outcome;
 import io.alderstate.comparisons.trial.Store;
 import io.alderstate.comparisons.trial.Trial;
@@ -33,15 +34,17 @@ final class HostSession implements AutoCloseable {
   private final Host host;
   private final Jvm jvm;
   private final JobOptions options;
+  private final Method method;
   private final String id = "alder-comparison-" + UUID.randomUUID();
   private final Scratch scratch;
   private @Nullable Child server;
   private String endpoint = "";
 
-  HostSession(Host host, Jvm jvm, JobOptions options) throws IOException {
+  HostSession(Host host, Jvm jvm, JobOptions options, Method method) throws IOException {
     this.host = host;
     this.jvm = jvm;
     this.options = options;
+    this.method = method;
     this.scratch = new Scratch();
   }
 
@@ -68,7 +71,7 @@ final class HostSession implements AutoCloseable {
     try (Scratch directory = new Scratch()) {
       writeTrial(workload, store, directory.path());
       try (Child trial =
-          new Child(name, jvm, options.jvmArgs(store), host.trialClass, directory.path())) {
+          new Child(name, jvm, options.jvmArgs(method, store), host.trialClass, directory.path())) {
         trial.awaitExit(progress);
       }
       return JSON.readValue(
@@ -84,7 +87,7 @@ final class HostSession implements AutoCloseable {
             workload.parameters(),
             workload.events(),
             store,
-            options.method(),
+            method,
             directory.toString(),
             endpoint);
     JSON.writeValue(directory.resolve(TrialProcess.TRIAL_FILE).toFile(), trial);

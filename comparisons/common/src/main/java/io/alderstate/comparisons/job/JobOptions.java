@@ -1,11 +1,13 @@
 package io.alderstate.comparisons.job;
 
+import com.sun.management.OperatingSystemMXBean;
 import io.alderstate.Engine;
 import io.alderstate.comparisons.launch.Commands;
 import io.alderstate.comparisons.launch.ComparisonException;
 import io.alderstate.comparisons.report.ReportFiles;
 import io.alderstate.comparisons.trial.Method;
 import io.alderstate.comparisons.trial.Store;
+import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -13,11 +15,17 @@ import java.util.List;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The flags of every comparison of whole jobs. */
 public final class JobOptions {
+  private static final long LEAST_DEFAULT_MEMORY = 768 << 20;
+
+  /** Room for the largest store if every other event brings a new key. */
+  private static final long DEFAULT_MEMORY_PER_EVENT = 1536;
+
   @Option(
       names = "--host",
       split = ",",
@@ -44,8 +52,9 @@ public final class JobOptions {
   @Option(
       names = "--memory",
       paramLabel = "SIZE",
-      description = "Of each JVM, RocksDB's cache included: 512m, 8g. Default: 2g.")
-  private String memory = "2g";
+      description =
+          "Of each JVM, RocksDB's cache included: 512m, 8g. Default: by the input's size.")
+  private @Nullable String memory;
 
   @Option(
       names = "--rate",
@@ -56,8 +65,8 @@ public final class JobOptions {
   @Option(
       names = "--latency-time",
       paramLabel = "TIME",
-      description = "How long that rate is held, for at most a tenth of the events. Default: 2s.")
-  private Duration latencyTime = Duration.ofSeconds(2);
+      description = "How long that rate is held, for at most a tenth of the events. Default: 1s.")
+  private Duration latencyTime = Duration.ofSeconds(1);
 
   @Option(
       names = "--checkpoint-interval",
@@ -84,7 +93,9 @@ public final class JobOptions {
     if (stores().isEmpty() || hosts.isEmpty()) {
       throw new ComparisonException("--stores and --host each need at least one name.");
     }
-    Commands.requireAtLeast("--memory, in MiB,", memoryBytes() >> 20, 256);
+    if (memory != null) {
+      Commands.requireAtLeast("--memory, in MiB,", bytes(memory) >> 20, 256);
+    }
     files.check();
   }
 
@@ -96,9 +107,10 @@ public final class JobOptions {
     return stores.stream().map(Store::new).distinct().toList();
   }
 
-  Method method() {
+  /** The method for workloads of up to {@code events} events. */
+  Method method(long events) {
     return new Method(
-        memoryBytes(),
+        memory != null ? bytes(memory) : defaultMemory(events),
         warmUp,
         rate,
         latencyTime.toMillis(),
@@ -106,8 +118,8 @@ public final class JobOptions {
         settings);
   }
 
-  List<String> jvmArgs(Store store) {
-    long heap = method().heapBytes(store) >> 20;
+  List<String> jvmArgs(Method method, Store store) {
+    long heap = method.heapBytes(store) >> 20;
     List<String> args =
         new ArrayList<>(
             List.of("-Xms" + heap + "m", "-Xmx" + heap + "m", "-XX:+ExitOnOutOfMemoryError"));
@@ -123,7 +135,7 @@ public final class JobOptions {
   }
 
   /** The settings, for the report. */
-  Map<String, String> describe() {
+  Map<String, String> describe(Method method) {
     Map<String, String> described = new LinkedHashMap<>();
     described.put("alder", "the " + Engine.DEFAULT + " engine");
     described.put("rounds", rounds + ", stores interleaved, each in a fresh JVM");
@@ -135,7 +147,9 @@ public final class JobOptions {
                 + (warmUp == Long.MAX_VALUE ? "all" : "up to " + warmUp)
                 + " events");
     described.put(
-        "memory", memory + " for each JVM; RocksDB has half of it as cache and write buffers");
+        "memory",
+        (method.memoryBytes() >> 20)
+            + " MiB for each JVM; RocksDB has half of it as cache and write buffers");
     described.put(
         "latency", "at " + rate + " events a second, for up to " + latencyTime.toMillis() + " ms");
     described.put(
@@ -147,7 +161,13 @@ public final class JobOptions {
     return described;
   }
 
-  private long memoryBytes() {
+  private static long defaultMemory(long events) {
+    long machine =
+        ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getTotalMemorySize();
+    return Math.min(LEAST_DEFAULT_MEMORY + DEFAULT_MEMORY_PER_EVENT * events, machine / 2);
+  }
+
+  private static long bytes(String memory) {
     Matcher size = Pattern.compile("(?i)(\\d{1,7})([mg])").matcher(memory);
     if (!size.matches()) {
       throw new ComparisonException("Write --memory as 512m or 8g, not " + memory + ".");
