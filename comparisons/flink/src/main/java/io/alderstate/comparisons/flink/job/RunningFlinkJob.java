@@ -13,6 +13,7 @@ import io.alderstate.comparisons.trial.Trial;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import org.apache.flink.api.common.JobID;
@@ -39,6 +40,7 @@ import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
  */
 final class RunningFlinkJob implements RunningJob {
   private static final long POLL_MILLIS = 20;
+  private static final long FAILING_MILLIS = 10_000;
 
   private final MiniCluster cluster;
   private final FlinkJob<?> job;
@@ -154,7 +156,13 @@ final class RunningFlinkJob implements RunningJob {
   }
 
   private long triggerCheckpoint() throws Exception {
-    return cluster.triggerCheckpoint(id, CheckpointType.CONFIGURED).get();
+    try {
+      return cluster.triggerCheckpoint(id, CheckpointType.CONFIGURED).get();
+    } catch (ExecutionException failure) {
+      // If the job is failing, its own cause says more than the checkpoint's.
+      await(new CompletableFuture<>(), FAILING_MILLIS);
+      throw failure;
+    }
   }
 
   @Override
