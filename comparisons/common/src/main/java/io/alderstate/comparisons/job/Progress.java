@@ -12,6 +12,7 @@ final class Progress implements AutoCloseable {
   private final long trials;
   private final @Nullable ProgressBar bar;
   private long started;
+  private long startedAt;
 
   @SuppressWarnings("SystemConsoleNull") // Its replacement, Console.isTerminal, needs Java 22.
   Progress(long trials) {
@@ -31,8 +32,10 @@ final class Progress implements AutoCloseable {
 
   void start(String trial) {
     started++;
+    startedAt = System.nanoTime();
     if (bar == null) {
-      System.err.println("[" + started + "/" + trials + "] " + trial);
+      System.err.print("[" + started + "/" + trials + "] " + trial + ": ");
+      System.err.flush();
     } else {
       bar.setExtraMessage(trial);
     }
@@ -42,6 +45,12 @@ final class Progress implements AutoCloseable {
   void advance(double share) {
     if (bar != null) {
       bar.stepTo((long) ((started - 1 + share) * STEPS_PER_TRIAL));
+    }
+  }
+
+  void finish(String result) {
+    if (bar == null) {
+      System.err.printf("%s after %.0f s%n", result, (System.nanoTime() - startedAt) / 1e9);
     }
   }
 

@@ -40,9 +40,20 @@ final class Run {
       throws IOException, InterruptedException {
     String name = group + " on " + store.name();
     progress.start(name);
-    if (crashed) {
-      return;
+    if (!crashed) {
+      measure(name, session, method, referee, samples, progress);
     }
+    progress.finish(result());
+  }
+
+  private void measure(
+      String name,
+      HostSession session,
+      Method method,
+      Referee referee,
+      Samples samples,
+      Progress progress)
+      throws IOException, InterruptedException {
     long rehearsed = method.rehearsed(workload.events());
     try {
       double total = (double) (rehearsed + workload.events());
