@@ -1,6 +1,7 @@
 package io.alderstate.comparisons.input;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.json.JsonReadFeature;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -17,6 +18,7 @@ final class JsonRows implements Rows {
   private static final ObjectReader JSON =
       new ObjectMapper()
           .reader()
+          .with(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS)
           .with(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
           .with(DeserializationFeature.FAIL_ON_READING_DUP_TREE_KEY)
           .with(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS);
@@ -68,7 +70,9 @@ final class JsonRows implements Rows {
           BadValue.quote(column)
               + " holds an object or a list. Name a field inside an object as outer.inner.");
     }
-    return value.isNull() ? "" : value.asText();
+    // Python writes NaN for a missing value.
+    boolean missing = value.isNull() || (value.isDouble() && Double.isNaN(value.doubleValue()));
+    return missing ? "" : value.asText();
   }
 
   private static JsonNode field(JsonNode object, String name) {

@@ -61,7 +61,7 @@ class InputFileTest {
         text(
             "JSON Lines",
             """
-            {"time": 1, "user": "Zo\\u00eb", "n": [1]}
+            {"time": 1, "user": "Zo\\u00eb", "n": [1, NaN, Infinity]}
 
             {"User": "b, c", "Time": "1970-01-01 00:00:03"}
             {"time": 2.0, "user": "Zoë"}
@@ -95,6 +95,12 @@ class InputFileTest {
     byte[] content = "time~user\n1~\"Мери\" В\n".getBytes(Charset.forName("windows-1251"));
     assertThat(read(content, "--encoding=windows-1251", "--separator=~", "--no-quotes"))
         .containsExactly(new EventFile.Event("\"Мери\" В", 1000));
+  }
+
+  @Test
+  void notANumberInJsonIsNoKey() throws IOException {
+    assertThat(read("{\"time\":1,\"user\":NaN}\n{\"time\":2,\"user\":\"a\"}".getBytes(UTF_8)))
+        .containsExactly(new EventFile.Event("a", 2000));
   }
 
   @Test

@@ -50,8 +50,7 @@ final class Measurement {
     long events = trial.events();
     long timed = events - trial.method().paced(events);
     try (RunningJob job = starter.start(feed, events)) {
-      // What cleaners and finalizers hold of the rehearsal goes only in a second collection.
-      long emptyHeap = Math.min(Usage.liveHeapBytes(), Usage.liveHeapBytes());
+      long emptyHeap = Usage.settledHeapBytes();
       measureSpeed(job, timed);
       job.checkpoint();
       measureMemory(job, emptyHeap);

@@ -15,6 +15,9 @@ import java.util.stream.Stream;
 
 /** What this JVM has used so far. */
 record Usage(long cpuNanos, long gcMillis, long gcPauses) {
+  private static final long SETTLE_MILLIS = 250;
+  private static final long SETTLED_BYTES = 32 << 10;
+
   static Usage now() {
     long millis = 0;
     long pauses = 0;
@@ -44,6 +47,21 @@ record Usage(long cpuNanos, long gcMillis, long gcPauses) {
         .filter(Objects::nonNull)
         .mapToLong(MemoryUsage::getUsed)
         .sum();
+  }
+
+  /**
+   * Returns the live heap once it has stopped shrinking: a closed job's last threads and cleaners
+   * hold on to parts of it for a moment.
+   */
+  static long settledHeapBytes() throws InterruptedException {
+    long before;
+    long after = liveHeapBytes();
+    do {
+      before = after;
+      Thread.sleep(SETTLE_MILLIS);
+      after = liveHeapBytes();
+    } while (before - after > SETTLED_BYTES);
+    return after;
   }
 
   /** The most physical memory that this process has held, where the system tells. */
