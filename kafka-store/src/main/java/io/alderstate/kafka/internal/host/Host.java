@@ -15,6 +15,7 @@ import org.apache.kafka.streams.processor.StateStore;
 import org.apache.kafka.streams.processor.StateStoreContext;
 import org.apache.kafka.streams.processor.internals.ChangelogRecordDeserializationHelper;
 import org.apache.kafka.streams.processor.internals.ClientUtils;
+import org.apache.kafka.streams.processor.internals.GlobalProcessorContextImpl;
 import org.apache.kafka.streams.processor.internals.GlobalStreamThread;
 import org.apache.kafka.streams.processor.internals.InternalProcessorContext;
 import org.apache.kafka.streams.processor.internals.RecordBatchingStateRestoreCallback;
@@ -80,6 +81,11 @@ public final class Host {
     return context.getClass().getName().endsWith("StateDirectory$StartupContext")
         ? Opener.SURVEY
         : Opener.OTHER;
+  }
+
+  /** Unlike {@link #opener}, this holds under the test driver too. */
+  public boolean isGlobal() {
+    return context instanceof GlobalProcessorContextImpl;
   }
 
   public boolean isExactlyOnce() {

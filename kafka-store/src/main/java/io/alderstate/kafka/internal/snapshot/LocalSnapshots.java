@@ -62,6 +62,10 @@ public final class LocalSnapshots {
 
   private Map<Integer, Long> nextOffsets;
   private boolean written;
+
+  /** Stays true after a refused write, whose input Kafka may go on to report as applied. */
+  private boolean writing;
+
   private boolean unproven;
 
   /** Counts the times that {@link #nextOffsets} was set. */
@@ -110,12 +114,22 @@ public final class LocalSnapshots {
     return nextOffsets;
   }
 
-  /** Call this before a write, at a time when every earlier one has been sent to the changelog. */
-  public void beforeWrite() {
-    if (capturesBetweenWrites && due) {
+  /**
+   * Call this before a write, and {@link #afterWrite} after it unless it throws.
+   *
+   * @param allLogged true if every earlier write is known to have been sent to the changelog
+   */
+  public void beforeWrite(boolean allLogged) {
+    traceable &= !writing;
+    if (capturesBetweenWrites && allLogged && due) {
       committed(Map.of());
     }
     written = true;
+    writing = true;
+  }
+
+  public void afterWrite() {
+    writing = false;
   }
 
   /** Call this after writes that {@link #beforeWrite} did not announce. */
@@ -141,6 +155,7 @@ public final class LocalSnapshots {
 
   /** Call this on a commit, with the next offsets that Kafka reports. */
   public void committed(Map<Integer, Long> reported) {
+    traceable &= !writing;
     if (written && traceable) {
       // Stays false if the flush throws: records were lost then.
       traceable = false;

@@ -124,8 +124,9 @@ abstract class AlderStore<D> implements StateStore {
     OpenStore<D> open = life.open;
     // A store that is still shared holds writes of failed workers, which no changelog has.
     if (open != null && reads == null && open.sharedBy == null) {
-      open.recovery.commit(changelogOffsets);
-      open.publish();
+      if (open.recovery.commit(changelogOffsets)) {
+        open.publish();
+      }
     }
   }
 

@@ -36,6 +36,9 @@ final class OpenStore<D> {
 
   private final String description;
 
+  /** The context of the last write. Each input record and punctuation has an object of its own. */
+  private @Nullable RecordMetadata lastRecord;
+
   OpenStore(
       Host host, String name, String layout, Settings settings, BiFunction<Table, Host, D> kind) {
     this.host = host;
@@ -66,9 +69,13 @@ final class OpenStore<D> {
   }
 
   /** Returns the data, for a write that {@link #wrote} will follow unless it throws. */
+  @SuppressWarnings("ReferenceEquality") // Equal contexts can belong to different calls.
   D dataToWrite() {
     if (sharedBy == null) {
-      recovery.beforeWrite();
+      // Kafka's adapters turn a putAll into single puts and log them only after the last.
+      RecordMetadata record = host.context().recordMetadata().orElse(null);
+      recovery.beforeWrite(/* allLogged= */ record != lastRecord);
+      lastRecord = record;
     }
     return data;
   }
@@ -78,7 +85,8 @@ final class OpenStore<D> {
     if (sharedBy != null) {
       return;
     }
-    RecordMetadata record = host.context().recordMetadata().orElse(null);
+    recovery.afterWrite();
+    RecordMetadata record = lastRecord;
     if (record != null && record.topic() != null) {
       position.withComponent(record.topic(), record.partition(), record.offset());
     }

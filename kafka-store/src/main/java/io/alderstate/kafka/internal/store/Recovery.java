@@ -38,7 +38,7 @@ final class Recovery {
       Host host, String name, String layout, Settings settings, Table table, Position position) {
     Host.Opener opener = isPersistent(host, settings) ? host.opener() : Host.Opener.OTHER;
     String topic = opener == Host.Opener.OTHER ? null : host.changelogTopic();
-    global = host.opener() == Host.Opener.GLOBAL;
+    global = host.isGlobal();
     logged = topic != null;
     if (opener == Host.Opener.OTHER || opener == Host.Opener.SURVEY) {
       // A survey's answer only steers the assignment, and the store is closed again at once.
@@ -81,13 +81,14 @@ final class Recovery {
     return next == null ? NO_OFFSET : next - 1;
   }
 
-  void commit(Map<TopicPartition, Long> offsets) {
+  /** Returns false if the call was no commit, but Kafka's way to mark the store as corrupt. */
+  boolean commit(Map<TopicPartition, Long> offsets) {
     if (snapshots == null || (logged && !asked)) {
-      return;
+      return true;
     }
     if (logged && offsets.isEmpty()) {
       snapshots.corrupted();
-      return;
+      return false;
     }
     Map<Integer, Long> next = new HashMap<>();
     offsets.forEach(
@@ -97,11 +98,18 @@ final class Recovery {
           }
         });
     snapshots.committed(next);
+    return true;
   }
 
-  void beforeWrite() {
+  void beforeWrite(boolean allLogged) {
     if (snapshots != null) {
-      snapshots.beforeWrite();
+      snapshots.beforeWrite(allLogged);
+    }
+  }
+
+  void afterWrite() {
+    if (snapshots != null) {
+      snapshots.afterWrite();
     }
   }
 

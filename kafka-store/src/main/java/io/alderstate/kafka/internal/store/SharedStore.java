@@ -55,7 +55,8 @@ public final class SharedStore {
       written = false;
       open.recovery.markWritten();
       // The only moment between two writes that a snapshot can be sure of.
-      open.recovery.beforeWrite();
+      open.recovery.beforeWrite(/* allLogged= */ true);
+      open.recovery.afterWrite();
     }
     open.sharedBy = null;
   }
