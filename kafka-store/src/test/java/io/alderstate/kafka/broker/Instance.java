@@ -1,0 +1,93 @@
+package io.alderstate.kafka.broker;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.alderstate.kafka.testing.Eventually;
+import io.alderstate.kafka.testing.Gauges;
+import java.util.Map;
+import java.util.Properties;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.streams.CloseOptions;
+import org.apache.kafka.streams.KafkaStreams;
+import org.apache.kafka.streams.StreamsBuilder;
+import org.apache.kafka.streams.TaskMetadata;
+import org.apache.kafka.streams.ThreadMetadata;
+import org.apache.kafka.streams.errors.StreamsUncaughtExceptionHandler;
+import org.apache.kafka.streams.processor.StateRestoreListener;
+
+/** One running instance of an application, and what it has restored. */
+final class Instance implements AutoCloseable {
+  final KafkaStreams streams;
+  final AtomicReference<Throwable> failure = new AtomicReference<>();
+  private final Map<String, Long> replayed = new ConcurrentHashMap<>();
+  private final Map<String, Long> resumedAt = new ConcurrentHashMap<>();
+
+  Instance(Properties config, Consumer<StreamsBuilder> topology) {
+    StreamsBuilder builder = new StreamsBuilder();
+    topology.accept(builder);
+    streams = new KafkaStreams(builder.build(config), config);
+    streams.setUncaughtExceptionHandler(
+        error -> {
+          failure.set(error);
+          return StreamsUncaughtExceptionHandler.StreamThreadExceptionResponse.SHUTDOWN_CLIENT;
+        });
+    streams.setGlobalStateRestoreListener(
+        new StateRestoreListener() {
+          @Override
+          public void onRestoreStart(TopicPartition partition, String store, long start, long end) {
+            resumedAt.merge(store, start, Math::min);
+          }
+
+          @Override
+          public void onBatchRestored(
+              TopicPartition partition, String store, long end, long count) {
+            replayed.merge(store, count, Long::sum);
+          }
+
+          @Override
+          public void onRestoreEnd(TopicPartition partition, String store, long total) {}
+        });
+    streams.start();
+  }
+
+  Instance awaitRunning() throws Exception {
+    Eventually.until(
+        "the instance runs",
+        () -> {
+          assertThat(failure.get()).isNull();
+          return streams.state() == KafkaStreams.State.RUNNING;
+        });
+    return this;
+  }
+
+  /** Returns the number of changelog records replayed into the active tasks' {@code store}. */
+  long replayed(String store) {
+    return replayed.getOrDefault(store, 0L);
+  }
+
+  /** Returns the lowest offset at which a replay into {@code store} began. */
+  long resumedAt(String store) {
+    return resumedAt.get(store);
+  }
+
+  long gauge(String store, String name) {
+    return Gauges.sum(streams.metrics(), store, name);
+  }
+
+  long tasks(Function<ThreadMetadata, Set<TaskMetadata>> kind) {
+    return streams.metadataForLocalThreads().stream()
+        .mapToLong(thread -> kind.apply(thread).size())
+        .sum();
+  }
+
+  @Override
+  public void close() {
+    streams.close(
+        CloseOptions.groupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP));
+  }
+}

@@ -1,0 +1,358 @@
+package io.alderstate.kafka.internal.snapshot;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.alderstate.Engine;
+import io.alderstate.kafka.internal.Background;
+import io.alderstate.kafka.internal.data.Table;
+import io.alderstate.kafka.testing.Eventually;
+import io.alderstate.kafka.testing.Rows;
+import io.alderstate.kafka.testing.Warnings;
+import io.alderstate.log.LogWriter;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.Map;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Future;
+import java.util.stream.IntStream;
+import org.apache.kafka.common.Uuid;
+import org.apache.kafka.streams.query.Position;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class LocalSnapshotsTest {
+  private static final long NEVER = Long.MAX_VALUE;
+  private static final long HOUR = Duration.ofHours(1).toMillis();
+
+  @TempDir Path directory;
+  private final FakeChangelog changelog = new FakeChangelog();
+  private final Warnings warnings = new Warnings();
+  private String layout = "key-value plain";
+
+  @AfterEach
+  void close() {
+    warnings.close();
+  }
+
+  /** One life of a store, in which each write becomes one changelog record. */
+  private final class Run {
+    final Table table = new Table(Engine.DEFAULT, Long.MAX_VALUE, s -> new IllegalStateException());
+    final Position position = Position.emptyPosition();
+    final Archive archive;
+    final LocalSnapshots snapshots;
+    long sent;
+
+    Run(boolean exactlyOnce, long intervalMs) {
+      archive =
+          new Archive("Store", layout, new SnapshotFile(directory, "s"), changelog, exactlyOnce);
+      snapshots =
+          new LocalSnapshots(
+              archive, table, position, intervalMs, () -> Map.of(0, sent), exactlyOnce);
+      sent = snapshots.nextOffsets().getOrDefault(0, 0L);
+    }
+
+    void write() {
+      snapshots.beforeWrite(true);
+      table.put(Rows.value(sent), Rows.value("v"));
+      snapshots.afterWrite();
+      position.withComponent("in", 0, sent++);
+    }
+
+    void writeAndCommit(int rows) {
+      IntStream.range(0, rows).forEach(row -> write());
+      snapshots.committed(Map.of(0, sent));
+    }
+
+    void close() {
+      snapshots.close();
+      table.close();
+    }
+  }
+
+  @Test
+  void aCleanCloseIsFollowedByNoReplay() {
+    saveTenRows();
+
+    Run run = new Run(false, NEVER);
+    assertThat(run.snapshots.nextOffsets()).isEqualTo(Map.of(0, 10L));
+    assertThat(run.table.live().rows().size()).isEqualTo(10);
+    assertThat(run.position.getPartitionPositions("in")).isEqualTo(Map.of(0, 9L));
+    run.close();
+  }
+
+  @Test
+  void writesAfterTheLastCommitNeverEnterASnapshot() {
+    saveTenRows();
+    Run run = new Run(false, NEVER);
+    run.writeAndCommit(5);
+    run.write();
+    run.close();
+
+    assertThat(rowsAtRestart()).isEqualTo(10);
+  }
+
+  @Test
+  void theOffsetIsTheProducersEvenIfKafkaReportsAnOlderOne() {
+    Run run = new Run(false, NEVER);
+    run.writeAndCommit(3);
+    run.write();
+    run.snapshots.committed(Map.of(0, 3L));
+    run.close();
+
+    assertThat(rowsAtRestart()).isEqualTo(4);
+  }
+
+  @Test
+  void aCommitWhoseTransactionWasAbortedIsNotSaved() {
+    saveTenRows();
+    Run run = new Run(true, NEVER);
+    run.writeAndCommit(5);
+    changelog.aborts = true;
+    run.close();
+
+    assertThat(rowsAtRestart()).isEqualTo(10);
+  }
+
+  @Test
+  void underExactlyOnceARunningStoreIsSavedOnceItsTransactionCommits() throws Exception {
+    changelog.undecided = true;
+    changelog.end = Long.MAX_VALUE;
+    Run run = new Run(true, 1);
+    Eventually.until(
+        "a capture waits for its transaction",
+        () -> {
+          run.write();
+          return changelog.commitChecks.get() > 0;
+        });
+    run.write();
+    assertThat(directory).isEmptyDirectory();
+
+    changelog.undecided = false;
+    Eventually.until("it is saved", () -> run.archive.ageMs() >= 0);
+    run.close();
+
+    assertThat(rowsAtRestart()).isBetween(1L, run.sent - 1);
+    assertThat(run.archive.durationMs()).isNotNegative();
+  }
+
+  @Test
+  void closeAbandonsACaptureThatStillWaits() throws Exception {
+    changelog.undecided = true;
+    Run run = new Run(true, 1);
+    Eventually.until(
+        "a capture waits for its transaction",
+        () -> {
+          run.write();
+          return changelog.commitChecks.get() > 0;
+        });
+
+    run.close();
+
+    assertThat(directory).isEmptyDirectory();
+  }
+
+  @Test
+  void aBatchThatIsAppliedInPartIsNeverSaved() {
+    Run run = new Run(false, NEVER);
+    run.snapshots.restore(() -> run.table.put(Rows.value(0), Rows.value("v")), 0, 1);
+    Runnable failing =
+        () -> {
+          run.table.put(Rows.value(1), Rows.value("v"));
+          throw new IllegalStateException("full");
+        };
+    assertThatThrownBy(() -> run.snapshots.restore(failing, 0, 3)).hasMessage("full");
+    run.snapshots.committed(Map.of(0, 1L));
+    run.close();
+
+    assertThat(directory).isEmptyDirectory();
+  }
+
+  @Test
+  void aStoreThatRefusedAWriteKeepsItsOlderSnapshot() {
+    saveTenRows();
+    Run run = new Run(false, NEVER);
+    run.snapshots.beforeWrite(true);
+    run.sent++;
+    run.writeAndCommit(1);
+    run.close();
+
+    assertThat(rowsAtRestart()).isEqualTo(10);
+  }
+
+  @Test
+  void nothingIsCapturedWhileWritesMayBeUnlogged() throws Exception {
+    Run run = new Run(true, 1);
+    CountDownLatch due = new CountDownLatch(1);
+    Future<?> unused = Background.after(2, due::countDown);
+    due.await();
+    for (int put = 0; put < 2; put++) {
+      run.snapshots.beforeWrite(false);
+      run.snapshots.afterWrite();
+    }
+
+    CountDownLatch idle = new CountDownLatch(1);
+    Background.write(idle::countDown);
+    idle.await();
+    assertThat(changelog.commitChecks).hasValue(0);
+    run.close();
+  }
+
+  @Test
+  void aCorruptStoreLosesItsSnapshot() {
+    saveTenRows();
+    Run run = new Run(false, NEVER);
+    run.snapshots.corrupted();
+    run.close();
+
+    assertThat(directory).isEmptyDirectory();
+  }
+
+  @Test
+  void everyFlippedOrMissingByteDropsTheSnapshotWithOneWarning() throws IOException {
+    saveTenRows();
+    byte[] good = Files.readAllBytes(file());
+    for (int at = 0; at < good.length; at++) {
+      byte[] flipped = good.clone();
+      flipped[at] ^= 0x10;
+      Files.write(file(), flipped);
+      assertThat(rowsAtRestart()).isZero();
+      Files.write(file(), Arrays.copyOf(good, at));
+      assertThat(rowsAtRestart()).isZero();
+    }
+    assertThat(warnings.containing("replays its changelog in full")).hasSize(2 * good.length);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "another topic",
+        "another kind",
+        "does not hold",
+        "deleted",
+        "tombstones",
+        "no answer"
+      })
+  void aSnapshotInDoubtIsDroppedWithOneWarning(String doubt) {
+    saveTenRows();
+    switch (doubt) {
+      case "another topic" -> changelog.topicId = new Uuid(3, 4);
+      case "another kind" -> layout = "key-value timestamped";
+      case "does not hold" -> changelog.end = 9;
+      case "deleted" -> changelog.start = 11;
+      case "tombstones" -> changelog.clockOffsetMs = 25 * HOUR;
+      default -> changelog.reachable = false;
+    }
+
+    assertThat(rowsAtRestart()).isZero();
+    assertThat(rowsAtRestart()).isZero();
+    assertThat(warnings.containing("dropped"))
+        .singleElement()
+        .asString()
+        .contains(doubt.equals("deleted") ? "does not hold" : doubt);
+  }
+
+  @Test
+  void ageDoesNotMatterIfTheChangelogHasNothingNewer() {
+    changelog.end = 10;
+    saveTenRows();
+    changelog.clockOffsetMs = 1_000 * HOUR;
+
+    assertThat(rowsAtRestart()).isEqualTo(10);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"10, 10", "100, 0"})
+  void aSnapshotIsAsOldAsTheLastTimeItsStoreHadCaughtUp(long endAtClose, long rowsLater) {
+    changelog.end = endAtClose;
+    Run standby = new Run(false, NEVER);
+    standby.snapshots.restore(
+        () -> IntStream.range(0, 10).forEach(i -> standby.table.put(Rows.value(i), Rows.value(i))),
+        0,
+        10);
+    changelog.clockOffsetMs = 20 * HOUR;
+    standby.close();
+    changelog.end = 200;
+    changelog.clockOffsetMs = 30 * HOUR;
+
+    assertThat(rowsAtRestart()).isEqualTo(rowsLater);
+  }
+
+  @Test
+  void aTopicRecreatedUnderAnOpenStoreGetsNoSnapshot() {
+    Run run = new Run(false, NEVER);
+    run.writeAndCommit(1);
+    changelog.topicId = new Uuid(3, 4);
+    run.close();
+
+    assertThat(directory).isEmptyDirectory();
+  }
+
+  @Test
+  void aFailingDiskCostsOnlyTheNewSnapshot() throws IOException {
+    saveTenRows();
+    Run run = new Run(false, NEVER);
+    run.writeAndCommit(5);
+    Files.createDirectory(directory.resolve("alder-s.snapshot.partial"));
+    run.close();
+
+    assertThat(warnings.containing("could not write")).hasSize(1);
+    assertThat(rowsAtRestart()).isEqualTo(10);
+  }
+
+  @Test
+  void aSnapshotThatDoesNotFitTheMemoryLimitIsKept() {
+    saveTenRows();
+    Archive archive =
+        new Archive("Store", layout, new SnapshotFile(directory, "s"), changelog, false);
+    try (Table tiny =
+        new Table(Engine.DEFAULT, 1, shortfall -> new IllegalStateException("full"))) {
+      assertThatThrownBy(() -> archive.load(tiny, Position.emptyPosition())).hasMessage("full");
+    }
+    assertThat(rowsAtRestart()).isEqualTo(10);
+  }
+
+  @Test
+  void aNewerVersionIsRefusedByName() throws IOException {
+    try (OutputStream out = Files.newOutputStream(file())) {
+      new LogWriter(out, new byte[] {0, 0, 0, 2}).finish();
+    }
+
+    assertThat(rowsAtRestart()).isZero();
+    assertThat(warnings.containing("snapshot version 2, and this release reads version 1"))
+        .hasSize(1);
+  }
+
+  @Test
+  void aStoreNameCannotLeaveTheDirectory() {
+    assertThat(Path.of(new SnapshotFile(directory, "/../../x").toString()).getParent())
+        .isEqualTo(directory);
+  }
+
+  private void saveTenRows() {
+    Run run = new Run(false, NEVER);
+    run.writeAndCommit(10);
+    run.close();
+  }
+
+  /** Opens the store again, checks that its rows are those before its offset, and counts them. */
+  private long rowsAtRestart() {
+    Run run = new Run(false, NEVER);
+    long rows = run.table.live().rows().size();
+    assertThat(rows).isEqualTo(run.sent);
+    run.close();
+    return rows;
+  }
+
+  private Path file() {
+    return directory.resolve("alder-s.snapshot");
+  }
+}

@@ -1,0 +1,107 @@
+package io.alderstate.kafka.internal.snapshot;
+
+import static io.alderstate.Direction.ASCENDING;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.alderstate.Engine;
+import io.alderstate.kafka.internal.data.Scan;
+import io.alderstate.kafka.internal.data.Selection;
+import io.alderstate.kafka.internal.data.Table;
+import io.alderstate.kafka.internal.data.TimedData;
+import io.alderstate.kafka.internal.data.TimedRow;
+import io.alderstate.kafka.internal.data.Unemitted;
+import io.alderstate.kafka.internal.data.VersionedData;
+import io.alderstate.kafka.testing.Rows;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.apache.kafka.streams.query.Position;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Files written by the first release. They must open for ever, so never write them again. */
+class StoredFormTest {
+  private static final long RETENTION = 600_000;
+  private static final long TIME = 1_700_000_000_000L;
+  private static final byte[] KEY = Rows.value("key");
+
+  @TempDir Path directory;
+  private final Table table =
+      new Table(Engine.DEFAULT, Long.MAX_VALUE, s -> new IllegalStateException());
+
+  @AfterEach
+  void close() {
+    table.close();
+  }
+
+  @Test
+  void opensAKeyValueSnapshot() throws IOException {
+    load("key-value", "key-value timestamped");
+
+    assertThat(table.live().rows().get(KEY)).isEqualTo(Rows.value("value"));
+  }
+
+  @Test
+  void opensAWindowSnapshot() throws IOException {
+    load("window", "window retention=600000 timestamped");
+
+    assertThat(timed(false).get(table.live(), KEY, TIME, 0)).isEqualTo(Rows.value("value"));
+  }
+
+  @Test
+  void opensAJoinSnapshotAndNumbersNewDuplicatesAfterItsOwn() throws IOException {
+    load("join", "join-window retention=600000 plain");
+    TimedData data = timed(true);
+    assertThat(data.append(KEY, TIME - RETENTION, Rows.value("expired"), false)).isFalse();
+    data.append(KEY, TIME, Rows.value("third"), false);
+
+    try (Scan<TimedRow> rows =
+        data.scan(table.live(), new Selection(KEY, KEY, 0, TIME, Long.MAX_VALUE), ASCENDING)) {
+      assertThat(
+              Stream.generate(rows::next)
+                  .takeWhile(Objects::nonNull)
+                  .map(row -> Rows.text(row.value())))
+          .containsExactly("first", "second", "third");
+    }
+  }
+
+  @Test
+  void opensASessionSnapshot() throws IOException {
+    load("session", "session retention=600000 plain");
+
+    assertThat(timed(true).get(table.live(), KEY, TIME, TIME - 5)).isEqualTo(Rows.value("value"));
+  }
+
+  @Test
+  void opensAVersionedSnapshot() throws IOException {
+    load("versioned", "versioned retention=600000 plain");
+    VersionedData data = new VersionedData(table, RETENTION);
+
+    assertThat(data.get(table.live(), KEY, TIME).value()).isEqualTo(Rows.value("value"));
+    assertThat(data.get(table.live(), KEY, TIME + 1)).isNull();
+  }
+
+  private TimedData timed(boolean hasTail) {
+    return new TimedData(table, RETENTION, hasTail, new Unemitted(false, 0, () -> null));
+  }
+
+  private void load(String store, String layout) throws IOException {
+    String name = "alder-" + store + ".snapshot";
+    try (InputStream fixture = getClass().getResourceAsStream("/snapshots/v1/" + name)) {
+      Files.copy(fixture, directory.resolve(name));
+    }
+    FakeChangelog changelog = new FakeChangelog();
+    changelog.end = 42;
+    Position position = Position.emptyPosition();
+    Archive archive =
+        new Archive("Store", layout, new SnapshotFile(directory, store), changelog, false);
+
+    assertThat(archive.load(table, position)).isEqualTo(Map.of(0, 42L));
+    assertThat(position.getPartitionPositions("in")).isEqualTo(Map.of(0, 7L));
+  }
+}
