@@ -74,8 +74,8 @@ final class Measurement {
     millis("GC pauses, mean", used.gcMillis() * 1e6 / Math.max(1, used.gcPauses()));
   }
 
-  private void measureMemory(RunningJob job, long emptyHeap) {
-    long heap = Usage.liveHeapBytes();
+  private void measureMemory(RunningJob job, long emptyHeap) throws InterruptedException {
+    long heap = Usage.settledHeapBytes();
     readings.add(
         Reading.ofBytes(Outcome.STATE_MEMORY, Math.max(0, heap - emptyHeap) + job.nativeBytes()));
     readings.add(Reading.ofBytes("live heap", heap));

@@ -38,7 +38,7 @@ record Usage(long cpuNanos, long gcMillis, long gcPauses) {
   }
 
   /** Collects garbage, and returns the bytes of heap that the collection left. */
-  static long liveHeapBytes() {
+  private static long liveHeapBytes() {
     System.gc();
     // The heap's current use would include whole regions that other threads have claimed since.
     return ManagementFactory.getMemoryPoolMXBeans().stream()
@@ -50,8 +50,8 @@ record Usage(long cpuNanos, long gcMillis, long gcPauses) {
   }
 
   /**
-   * Returns the live heap once it has stopped shrinking: a closed job's last threads and cleaners
-   * hold on to parts of it for a moment.
+   * Returns the live heap once it has stopped shrinking. A closed job's last threads, and a store
+   * that has yet to hear that its checkpoint is complete, hold memory for a moment.
    */
   static long settledHeapBytes() throws InterruptedException {
     long before;
