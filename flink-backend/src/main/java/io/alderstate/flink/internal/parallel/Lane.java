@@ -1,0 +1,43 @@
+package io.alderstate.flink.internal.parallel;
+
+import java.util.ArrayDeque;
+import java.util.NavigableSet;
+import java.util.Queue;
+import java.util.TreeSet;
+import org.apache.flink.streaming.api.TimeDomain;
+import org.jspecify.annotations.Nullable;
+
+/** A key that has calls in flight. Workers read {@link #key}; the rest is the task thread's. */
+final class Lane<K, I> {
+  /** A record that arrived when the timers up to {@code behind} were due. */
+  record Held<K, I>(Call<K, I> call, long behind) {}
+
+  /** The due timers of a busy key, never none, and the records that arrived after some of them. */
+  static final class Backlog<K, I> {
+    /** There is one: a watermark is processed with no other call in flight. */
+    final TimeDomain domain;
+
+    final NavigableSet<Long> timers = new TreeSet<>();
+    final Queue<Held<K, I>> records = new ArrayDeque<>();
+
+    Backlog(TimeDomain domain) {
+      this.domain = domain;
+    }
+  }
+
+  /** The serialized key, one char for each byte. */
+  final String id;
+
+  final K key;
+
+  /** The calls that the pool has, or is about to be given. */
+  int inPool;
+
+  /** Null unless a timer is waiting. */
+  @Nullable Backlog<K, I> backlog;
+
+  Lane(String id, K key) {
+    this.id = id;
+    this.key = key;
+  }
+}
