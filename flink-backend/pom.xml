@@ -176,7 +176,7 @@
     <profile>
       <id>flink-versions</id>
       <properties>
-        <flink.versions.tests>FlinkReleaseIT, BackendSuiteTest, MigrationSuiteTest, QueueSuiteTest, IncrementalTtlSuiteTest, AgainstOtherBackendsTest, RecoveryJobsTest</flink.versions.tests>
+        <flink.versions.tests>FlinkReleaseIT, BackendSuiteTest, MigrationSuiteTest, QueueSuiteTest, IncrementalTtlSuiteTest, AgainstOtherBackendsTest, RecoveryJobsTest, AgainstSequentialTest, FunctionCopiesTest</flink.versions.tests>
       </properties>
       <build>
         <plugins>
