@@ -5,12 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.alderstate.Engine;
 import io.alderstate.flink.testing.Backends;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
-import java.util.function.Supplier;
 import org.apache.flink.api.common.typeutils.base.StringSerializer;
 import org.apache.flink.runtime.checkpoint.OperatorSubtaskState;
 import org.apache.flink.runtime.state.StateBackend;
@@ -32,31 +30,31 @@ class AgainstSequentialTest {
   private static final int STEPS_PER_PHASE = 700;
   private static final int SEEDS = Boolean.getBoolean("alder.stress") ? 50 : 1;
 
-  private static final Supplier<StreamOperatorFactory<String>> PLAIN =
-      () -> Subtask.plain(new RandomOperations());
-
   @ParameterizedTest
   @EnumSource(Engine.class)
   void workersMatchTheSequentialRun(Engine engine) throws Exception {
     for (int round = 0; round < SEEDS; round++) {
-      check(100L * round + engine.ordinal(), engine, List.of(workers(8, 512), workers(3, 3)));
+      check(engine.toString().hashCode() + round, engine, List.of(workers(8, 512), workers(3, 3)));
     }
   }
 
   @Test
   void savepointsPassBetweenWorkersAndPlainProcess() throws Exception {
-    check(-1, Engine.DEFAULT, List.of(PLAIN, workers(8, 64), PLAIN, workers(1, 64)));
+    check(-1, Engine.DEFAULT, List.of(plain(), workers(8, 64), plain(), workers(1, 64)));
   }
 
-  private static Supplier<StreamOperatorFactory<String>> workers(int threads, int maxInFlight) {
-    return () -> Subtask.parallel(new RandomOperations(), threads, maxInFlight);
+  private static StreamOperatorFactory<String> plain() {
+    return Subtask.plain(new RandomOperations());
   }
 
-  private static void check(
-      long seed, Engine engine, List<Supplier<StreamOperatorFactory<String>>> phases)
+  private static StreamOperatorFactory<String> workers(int threads, int maxInFlight) {
+    return Subtask.parallel(new RandomOperations(), threads, maxInFlight);
+  }
+
+  private static void check(long seed, Engine engine, List<StreamOperatorFactory<String>> phases)
       throws Exception {
     Map<String, List<String>> expected =
-        run(seed, new HashMapStateBackend(), Collections.nCopies(phases.size(), PLAIN));
+        run(seed, new HashMapStateBackend(), phases.stream().map(any -> plain()).toList());
     Map<String, List<String>> actual = run(seed, Backends.alder(engine, true), phases);
 
     assertThat(expected).hasSize(2 * KEYS);
@@ -71,12 +69,12 @@ class AgainstSequentialTest {
 
   /** Each phase starts from a savepoint of the one before. */
   private static Map<String, List<String>> run(
-      long seed, StateBackend backend, List<Supplier<StreamOperatorFactory<String>>> phases)
+      long seed, StateBackend backend, List<StreamOperatorFactory<String>> phases)
       throws Exception {
     Run run = new Run(seed);
     OperatorSubtaskState savepoint = null;
     for (int phase = 0; phase < phases.size(); phase++) {
-      try (var task = Subtask.ofStrings(phases.get(phase).get(), backend)) {
+      try (var task = Subtask.ofStrings(phases.get(phase), backend)) {
         task.setup(StringSerializer.INSTANCE);
         task.initializeState(savepoint);
         run.setClock(task);
