@@ -34,6 +34,7 @@ public final class Checkpointer {
   private final CheckpointHistory history = new CheckpointHistory();
   private final UUID backendId = UUID.randomUUID();
 
+  private long generation;
   private boolean followsRestore;
   private volatile long lastDeltaBytes;
   private volatile int chainLength;
@@ -52,6 +53,7 @@ public final class Checkpointer {
 
   /** Builds on the restored files, if they allow it. Call before the first write. */
   public void continueFrom(Restore<?> restore) {
+    generation = restore.generation() + 1;
     List<Segment> chain = restore.reusableChain();
     if (incremental && !chain.isEmpty()) {
       history.restored(
@@ -95,7 +97,8 @@ public final class Checkpointer {
     boolean isCheckpoint = !type.isSavepoint();
     Upload upload =
         new Upload(
-            new Upload.Source(store.layout(), store.keyGroups(), states, serializers, snapshot),
+            new Upload.Source(
+                store.layout(), store.keyGroups(), states, generation, serializers, snapshot),
             parent,
             new Upload.Target(
                 backendId,

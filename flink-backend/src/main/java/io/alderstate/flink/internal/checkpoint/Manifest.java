@@ -23,13 +23,17 @@ import org.apache.flink.runtime.state.metainfo.StateMetaInfoSnapshot;
  *
  * <pre>
  * int    version of this list and of the entries' layout
+ * long   generation
  * int    number of files; then for each, oldest first, its name (UTF) and entry bytes (long)
  * ...    Flink's description of the key serializer and of each state, in order of state id
  * </pre>
  *
+ * @param generation above that of every snapshot that the writing task was restored from. It orders
+ *     snapshots where checkpoint ids cannot: Flink's changelog counts from 1 again.
  * @param files the entry bytes of each file by name, oldest first
  */
-record Manifest<K>(Map<String, Long> files, KeyedBackendSerializationProxy<K> serializers) {
+record Manifest<K>(
+    long generation, Map<String, Long> files, KeyedBackendSerializationProxy<K> serializers) {
   static final String FILE_NAME = "manifest";
   static final int VERSION = 1;
 
@@ -42,10 +46,11 @@ record Manifest<K>(Map<String, Long> files, KeyedBackendSerializationProxy<K> se
     return out.wrapAsByteBuffer();
   }
 
-  static void write(ByteBuffer serializers, List<Segment> chain, OutputStream file)
+  static void write(long generation, ByteBuffer serializers, List<Segment> chain, OutputStream file)
       throws IOException {
     DataOutputSerializer out = new DataOutputSerializer(1024);
     out.writeInt(VERSION);
+    out.writeLong(generation);
     out.writeInt(chain.size());
     for (Segment segment : chain) {
       out.writeUTF(segment.name());
@@ -69,12 +74,13 @@ record Manifest<K>(Map<String, Long> files, KeyedBackendSerializationProxy<K> se
                   + " %d. Upgrade Alder to the release that wrote it.")
               .formatted(HandleInput.name(file), version, VERSION));
     }
+    long generation = in.readLong();
     Map<String, Long> files = new LinkedHashMap<>();
     for (int left = in.readInt(); left > 0; left--) {
       files.put(in.readUTF(), in.readLong());
     }
     KeyedBackendSerializationProxy<K> serializers = new KeyedBackendSerializationProxy<>(userCode);
     serializers.read(in);
-    return new Manifest<>(files, serializers);
+    return new Manifest<>(generation, files, serializers);
   }
 }

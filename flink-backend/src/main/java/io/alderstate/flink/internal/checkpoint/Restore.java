@@ -13,6 +13,7 @@ import org.apache.flink.api.common.typeutils.TypeSerializerSchemaCompatibility;
 import org.apache.flink.api.common.typeutils.TypeSerializerSnapshot;
 import org.apache.flink.core.fs.CloseableRegistry;
 import org.apache.flink.runtime.state.IncrementalKeyedStateHandle;
+import org.apache.flink.runtime.state.KeyGroupRange;
 import org.apache.flink.runtime.state.KeyedStateHandle;
 import org.apache.flink.runtime.state.SavepointKeyedStateHandle;
 import org.apache.flink.runtime.state.StateBackend;
@@ -20,6 +21,8 @@ import org.apache.flink.util.StateMigrationException;
 
 /** Fills an empty store from the handles that Flink gives a task, whatever their kind. */
 public final class Restore<K> {
+  private record Saved<K>(IncrementalKeyedStateHandle handle, Manifest<K> manifest) {}
+
   private final StateStore store;
   private final Collection<KeyedStateHandle> handles;
   private final ClassLoader userCode;
@@ -27,6 +30,7 @@ public final class Restore<K> {
 
   private TypeSerializer<K> keySerializer;
   private List<Segment> reusableChain = List.of();
+  private long generation;
 
   /** Prepares to restore {@code task}'s handles. */
   public Restore(StateStore store, StateBackend.KeyedStateBackendParameters<K> task) {
@@ -40,12 +44,13 @@ public final class Restore<K> {
   /** Restores. After an exception the store may hold a part, and must be thrown away. */
   public void run() throws IOException, StateMigrationException {
     List<KeyedStateHandle> canonical = new ArrayList<>();
-    List<StoredChain> chains = new ArrayList<>();
+    List<Saved<K>> saved = new ArrayList<>();
     for (KeyedStateHandle handle : handles) {
       if (handle instanceof SavepointKeyedStateHandle) {
         canonical.add(handle);
       } else if (handle instanceof IncrementalKeyedStateHandle own && StoredChain.isAlders(own)) {
-        chains.add(describe(own));
+        saved.add(
+            new Saved<>(own, Manifest.read(own.getMetaDataStateHandle(), userCode, cancellation)));
       } else {
         throw new IOException(
             ("This checkpoint or native savepoint was written by another state backend (%s), and"
@@ -54,7 +59,7 @@ public final class Restore<K> {
                 .formatted(handle.getClass().getSimpleName()));
       }
     }
-    loadNative(chains);
+    loadNative(saved);
     if (!canonical.isEmpty()) {
       try (var entries =
           new CanonicalEntries<>(store, canonical, keySerializer, userCode, cancellation)) {
@@ -74,15 +79,53 @@ public final class Restore<K> {
     return reusableChain;
   }
 
-  private StoredChain describe(IncrementalKeyedStateHandle handle)
+  /** Returns the highest generation among the restored snapshots, or zero. */
+  long generation() {
+    return generation;
+  }
+
+  /**
+   * Gives each key group the newest snapshot that covers it. Flink's changelog passes a base on
+   * whole until a task writes its own, so after two rescales a task can get one base twice, or
+   * beside a newer one that replaces part of it.
+   */
+  private List<StoredChain> newestOfEachGroup(List<Saved<K>> newestFirst)
       throws IOException, StateMigrationException {
-    Manifest<K> manifest = Manifest.read(handle.getMetaDataStateHandle(), userCode, cancellation);
+    List<StoredChain> chains = new ArrayList<>();
+    int end = store.keyGroups().getEndKeyGroup();
+    int first = store.keyGroups().getStartKeyGroup();
+    while (first <= end) {
+      int source = firstCovering(first, newestFirst);
+      int last = first;
+      while (last < end && firstCovering(last + 1, newestFirst) == source) {
+        last++;
+      }
+      if (source >= 0) {
+        chains.add(describe(newestFirst.get(source), KeyGroupRange.of(first, last)));
+      }
+      first = last + 1;
+    }
+    return chains;
+  }
+
+  private int firstCovering(int group, List<Saved<K>> saved) {
+    for (int i = 0; i < saved.size(); i++) {
+      if (saved.get(i).handle().getKeyGroupRange().contains(group)) {
+        return i;
+      }
+    }
+    return -1;
+  }
+
+  private StoredChain describe(Saved<K> saved, KeyGroupRange keyGroups)
+      throws IOException, StateMigrationException {
+    Manifest<K> manifest = saved.manifest();
     adoptKeyFormat(manifest.serializers().getKeySerializerSnapshot());
     List<Integer> stateIds =
         manifest.serializers().getStateMetaInfoSnapshots().stream()
             .map(state -> store.states().restore(state).id())
             .toList();
-    return new StoredChain(handle, manifest.files(), stateIds);
+    return new StoredChain(saved.handle(), keyGroups, manifest.files(), stateIds);
   }
 
   private void adoptKeyFormat(TypeSerializerSnapshot<K> stored) throws StateMigrationException {
@@ -98,15 +141,17 @@ public final class Restore<K> {
     }
   }
 
-  private void loadNative(List<StoredChain> chains) {
-    chains.sort(Comparator.comparingInt(chain -> chain.keyGroups().getStartKeyGroup()));
+  private void loadNative(List<Saved<K>> saved) throws IOException, StateMigrationException {
+    saved.sort(Comparator.comparingLong(snapshot -> -snapshot.manifest().generation()));
+    generation = saved.isEmpty() ? 0 : saved.get(0).manifest().generation();
+    List<StoredChain> chains = newestOfEachGroup(saved);
     try (Cursor entries = new RestoredEntries(store, chains, cancellation)) {
       store.load(entries);
     }
     // After a rescale the files hold key groups of other tasks, or too few.
     if (handles.size() == 1
         && chains.size() == 1
-        && chains.get(0).keyGroups().equals(store.keyGroups())) {
+        && saved.get(0).handle().getKeyGroupRange().equals(store.keyGroups())) {
       reusableChain = chains.get(0).sharedSegments();
     }
   }

@@ -32,7 +32,7 @@ final class RestoredEntries extends ConcatenatedCursor {
   private int nextGroup;
   private int lastGroup;
 
-  /** Takes chains in ascending order of their key groups. */
+  /** Takes chains whose key groups ascend, do not overlap, and all belong to the store. */
   RestoredEntries(StateStore store, List<StoredChain> chains, CloseableRegistry cancellation) {
     this.store = store;
     this.chains = chains.iterator();
@@ -57,8 +57,8 @@ final class RestoredEntries extends ConcatenatedCursor {
 
   private StoredChain open(StoredChain next) {
     closeFiles();
-    nextGroup = Math.max(next.keyGroups().getStartKeyGroup(), store.keyGroups().getStartKeyGroup());
-    lastGroup = Math.min(next.keyGroups().getEndKeyGroup(), store.keyGroups().getEndKeyGroup());
+    nextGroup = next.keyGroups().getStartKeyGroup();
+    lastGroup = next.keyGroups().getEndKeyGroup();
     try {
       next.open(files, cancellation);
     } catch (IOException e) {

@@ -19,7 +19,7 @@ import org.apache.flink.runtime.state.IncrementalRemoteKeyedStateHandle;
 import org.apache.flink.runtime.state.KeyGroupRange;
 import org.apache.flink.runtime.state.StreamStateHandle;
 
-/** One task's part of a native snapshot, in checkpoint storage or in a local copy. */
+/** Some key groups of one task's native snapshot, in checkpoint storage or in a local copy. */
 final class StoredChain {
   private final KeyGroupRange keyGroups;
   private final List<Integer> stateIds;
@@ -29,12 +29,16 @@ final class StoredChain {
   /**
    * Finds each file of the manifest in the handle.
    *
+   * @param keyGroups the groups to read
    * @param stateIds for each state id in the files, the id that the state has in this task
    */
   StoredChain(
-      IncrementalKeyedStateHandle handle, Map<String, Long> manifest, List<Integer> stateIds)
+      IncrementalKeyedStateHandle handle,
+      KeyGroupRange keyGroups,
+      Map<String, Long> manifest,
+      List<Integer> stateIds)
       throws IOException {
-    this.keyGroups = handle.getKeyGroupRange();
+    this.keyGroups = keyGroups;
     this.stateIds = stateIds;
     Map<String, StreamStateHandle> listed = listedFiles(handle);
     for (Map.Entry<String, Long> entry : manifest.entrySet()) {

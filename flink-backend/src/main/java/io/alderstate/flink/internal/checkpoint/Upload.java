@@ -37,6 +37,7 @@ final class Upload
       KeyLayout layout,
       KeyGroupRange keyGroups,
       List<StateInfo> states,
+      long generation,
       ByteBuffer serializers,
       SharedSnapshot snapshot) {}
 
@@ -127,7 +128,7 @@ final class Upload
             CheckpointedStateScope.EXCLUSIVE,
             streams,
             cancellation,
-            out -> Manifest.write(source.serializers(), chain, out));
+            out -> Manifest.write(source.generation(), source.serializers(), chain, out));
 
     KeyedStateHandle remote =
         new IncrementalRemoteKeyedStateHandle(

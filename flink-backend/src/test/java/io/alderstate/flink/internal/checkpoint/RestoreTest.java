@@ -15,7 +15,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.apache.flink.core.fs.CloseableRegistry;
@@ -124,6 +126,42 @@ class RestoreTest {
       assertThat(task.metric("entries"))
           .isEqualTo(
               IntStream.range(0, KEYS).filter(key -> task.owns(key, Task.KEY_GROUPS)).count());
+    }
+  }
+
+  /** Flink's changelog hands such bases to a task after two rescales. */
+  @Test
+  void eachKeyGroupComesFromTheNewestBaseThatCoversIt() throws Exception {
+    KeyedStateHandle old = baseAndDelta();
+    Map<String, Long> expected = new HashMap<>();
+    IntStream.range(0, KEYS).forEach(key -> expected.put("" + key, key < 100 ? 2L : 1L));
+    assertHolds(expected, old, old);
+
+    KeyedStateHandle middle;
+    try (Task task = Task.onAlder().subtask(1, 3).restore(old)) {
+      for (int key = 0; key < KEYS; key += 2) {
+        if (task.owns(key, Task.KEY_GROUPS)) {
+          task.key(key).value().clear();
+          expected.remove("" + key);
+        }
+      }
+      middle = storage.checkpoint(task, 1); // A lower id than the old one's.
+    }
+    assertHolds(expected, old, middle, old);
+    assertHolds(expected, middle, old);
+
+    try (Task task = Task.onAlder().restore(old, middle).fill(KEYS, 3)) {
+      IntStream.range(0, KEYS).forEach(key -> expected.put("" + key, 3L));
+      assertHolds(expected, middle, storage.nativeSavepoint(task, 1), old);
+    }
+  }
+
+  private static void assertHolds(Map<String, Long> expected, KeyedStateHandle... bases)
+      throws Exception {
+    try (Task task = Task.onAlder().restore(bases)) {
+      for (int key = 0; key < KEYS; key++) {
+        assertThat(task.key(key).value().value()).isEqualTo(expected.get("" + key));
+      }
     }
   }
 
