@@ -14,6 +14,7 @@ import org.apache.flink.annotation.VisibleForTesting;
 import org.apache.flink.api.common.typeutils.TypeSerializer;
 import org.apache.flink.metrics.MetricGroup;
 import org.apache.flink.runtime.checkpoint.CheckpointOptions;
+import org.apache.flink.runtime.execution.Environment;
 import org.apache.flink.runtime.state.BackendBuildingException;
 import org.apache.flink.runtime.state.CheckpointStreamFactory;
 import org.apache.flink.runtime.state.KeyGroupedInternalPriorityQueue;
@@ -65,7 +66,8 @@ public final class AlderKeyedStateBackend<K> extends StateAccess<K> {
             task.getKeyGroupRange(),
             task.getNumberOfKeyGroups(),
             settings.memoryLimit(),
-            shortfall -> outOfMemory(operator, shortfall));
+            shortfall -> outOfMemory(operator, shortfall),
+            cause -> failTask(task.getEnv(), cause));
     try {
       Restore<K> restore = new Restore<>(store, task);
       restore.run();
@@ -162,6 +164,15 @@ public final class AlderKeyedStateBackend<K> extends StateAccess<K> {
     group.gauge("heapBytes", () -> store.measure(OrderedMap::heapBytes));
     group.gauge("lastDeltaBytes", chain::lastDeltaBytes);
     group.gauge("chainLength", chain::chainLength);
+  }
+
+  private static void failTask(Environment task, Exception cause) {
+    try {
+      task.failExternally(cause);
+    } catch (UnsupportedOperationException e) {
+      // Flink's test harnesses have no task to fail. Their caller must still see the cause.
+      cause.addSuppressed(e);
+    }
   }
 
   private static FlinkRuntimeException outOfMemory(

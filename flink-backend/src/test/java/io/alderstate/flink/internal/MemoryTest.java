@@ -2,6 +2,7 @@ package io.alderstate.flink.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.alderstate.OrderedMap;
@@ -16,14 +17,20 @@ import io.alderstate.flink.testing.Task;
 import io.alderstate.internal.MemoryBudget;
 import java.lang.ref.WeakReference;
 import java.nio.file.Path;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import org.apache.flink.api.common.state.MapState;
+import org.apache.flink.api.common.state.MapStateDescriptor;
 import org.apache.flink.api.common.state.ValueState;
 import org.apache.flink.api.common.state.ValueStateDescriptor;
 import org.apache.flink.api.common.typeutils.base.StringSerializer;
 import org.apache.flink.runtime.checkpoint.CheckpointType;
 import org.apache.flink.runtime.state.KeyedStateHandle;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -41,9 +48,16 @@ class MemoryTest {
     KeyedStateHandle checkpoint;
     try (Task task = Task.onAlder(LIMIT, "2mb").open()) {
       checkpoint = storage.checkpoint(task.fill(20_000, 7), 1);
-      assertThatThrownBy(() -> task.fill(1_000_000, 8))
+      AtomicLong used = new AtomicLong();
+      assertThatThrownBy(
+              () -> {
+                for (int key = 0; key < 1_000_000; key++) {
+                  task.key(key).value().update(8L);
+                  used.set(MemoryBudget.process().usedBytes());
+                }
+              })
           .hasMessageContainingAll("the-operator", "the task", LIMIT + " (2 MiB)");
-      assertThat(MemoryBudget.process().usedBytes()).isCloseTo(2 << 20, withinPercentage(5));
+      assertThat(used.get()).isCloseTo(2 << 20, withinPercentage(5));
     }
     assertThatThrownBy(() -> Task.onAlder(LIMIT, "100kb").restore(checkpoint))
         .hasMessageContainingAll("the-operator", LIMIT + " (100 KiB)");
@@ -51,6 +65,37 @@ class MemoryTest {
       assertThat(task.key(19_999).value().value()).isEqualTo(7);
       assertThat(task.fill(100_000, 8).metric("entries")).isEqualTo(100_000);
     }
+  }
+
+  @Test
+  void listUpdateStoppedByTheLimitIsNeitherReadNorSaved() throws Exception {
+    try (Task task = Task.onAlder(LIMIT, "1mb").open()) {
+      task.key("a").list().add(1L);
+      assertFailsForGood(task, () -> task.list().update(Collections.nCopies(200_000, 2L)), LIMIT);
+    }
+  }
+
+  @Test
+  void putAllStoppedByAnOversizedKeyIsNeitherReadNorSaved() throws Exception {
+    try (Task task = Task.onAlder().open()) {
+      var strings = StringSerializer.INSTANCE;
+      var map = task.key("a").state(new MapStateDescriptor<>("texts", strings, strings));
+      var entries = new TreeMap<>(Map.of("fits", "", "too long".repeat(1 << 18), ""));
+      assertFailsForGood(task, () -> map.putAll(entries), "key");
+    }
+  }
+
+  private void assertFailsForGood(Task task, ThrowingCallable write, String cause)
+      throws Exception {
+    Storage storage = new Storage(directory);
+    Throwable refusal = catchThrowable(write);
+    assertThat(refusal).hasMessageContaining(cause);
+    assertThatThrownBy(() -> storage.checkpoint(task, 1)).hasCause(refusal);
+    assertThatThrownBy(() -> storage.nativeSavepoint(task, 2)).hasCause(refusal);
+    assertThatThrownBy(() -> storage.canonicalSavepoint(task)).hasCause(refusal);
+    assertThatThrownBy(() -> task.list().get()).hasCause(refusal);
+    assertThat(task.failures).containsExactly(refusal);
+    assertThat(storage.files()).isEmpty();
   }
 
   @Test

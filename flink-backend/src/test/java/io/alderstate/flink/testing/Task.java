@@ -5,6 +5,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.apache.flink.api.common.JobID;
 import org.apache.flink.api.common.state.CheckpointListener;
 import org.apache.flink.api.common.state.ListState;
@@ -37,6 +38,10 @@ public final class Task implements AutoCloseable {
   public static final String NAMESPACE = "namespace";
 
   public final CheckpointableKeyedStateBackend<String> backend;
+
+  /** What the backend has failed the task with. */
+  public final List<Throwable> failures = new CopyOnWriteArrayList<>();
+
   private final MockEnvironment environment;
   private final Map<String, Gauge<?>> gauges = new HashMap<>();
 
@@ -108,6 +113,7 @@ public final class Task implements AutoCloseable {
             .setTaskStateManager(
                 TestTaskStateManager.builder().setLocalRecoveryConfig(plan.local).build())
             .build();
+    environment.setExternalFailureCauseConsumer(failures::add);
     environment.setCheckpointStorageAccess(
         new JobManagerCheckpointStorage().createCheckpointStorage(new JobID()));
     KeyGroupRange range =

@@ -5,6 +5,7 @@ import io.alderstate.Engine;
 import io.alderstate.OrderedMap;
 import io.alderstate.internal.MemoryAccount;
 import io.alderstate.internal.MemoryBudget;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.ToLongFunction;
 import org.apache.flink.runtime.state.KeyGroupRange;
@@ -13,6 +14,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * What all threads of a task share: the one tree with its memory limit, and the registry of states.
  * Writes that can grow the tree go through this class. No method but the registry's takes a lock.
+ *
+ * <p>One call of the job, such as a list update or a merge, can be several writes. So a refused
+ * write ends the store and the task, even if the job catches the exception: what is half made must
+ * be neither read nor saved.
  */
 public final class StateStore implements AutoCloseable {
   private record Contents(OrderedMap tree, MemoryAccount account) {}
@@ -20,18 +25,27 @@ public final class StateStore implements AutoCloseable {
   private final KeyGroupRange keyGroups;
   private final int numberOfKeyGroups;
   private final KeyLayout layout;
+  private final Consumer<Exception> failTask;
   private final StateRegistry states = new StateRegistry(this);
 
   /** Null once closed. Nothing else keeps the tree, so states that outlive the task do not. */
   private volatile @Nullable Contents contents;
 
-  /** Creates an empty store that throws what {@code refusal} makes rather than pass the limit. */
+  private volatile @Nullable Exception failure;
+
+  /**
+   * Creates an empty store that throws what {@code refusal} makes rather than pass the limit.
+   *
+   * @param failTask called on the writing thread if the contents can no longer be trusted
+   */
   public StateStore(
       Engine engine,
       KeyGroupRange keyGroups,
       int numberOfKeyGroups,
       long memoryLimit,
-      Function<MemoryBudget.Shortfall, RuntimeException> refusal) {
+      Function<MemoryBudget.Shortfall, RuntimeException> refusal,
+      Consumer<Exception> failTask) {
+    this.failTask = failTask;
     this.keyGroups = keyGroups;
     this.numberOfKeyGroups = numberOfKeyGroups;
     this.layout = new KeyLayout(numberOfKeyGroups);
@@ -52,8 +66,25 @@ public final class StateStore implements AutoCloseable {
 
   void put(byte[] key, int keyLength, byte[] value, int valueLength) {
     Contents open = open();
-    open.account().checkPut(key, keyLength, valueLength);
-    open.tree().put(key, keyLength, value, valueLength);
+    try {
+      open.account().checkPut(key, keyLength, valueLength);
+      open.tree().put(key, keyLength, value, valueLength);
+    } catch (RuntimeException refused) {
+      fail(refused);
+      throw refused;
+    }
+  }
+
+  /** Fails the task and closes the store. Every later use, snapshots included, names the cause. */
+  void fail(Exception cause) {
+    if (isOpen()) {
+      failure = cause;
+      try {
+        failTask.accept(cause);
+      } finally {
+        close();
+      }
+    }
   }
 
   /** Bulk-loads entries, within the memory limit. */
@@ -104,8 +135,16 @@ public final class StateStore implements AutoCloseable {
   private Contents open() {
     Contents current = contents;
     if (current == null) {
-      throw new IllegalStateException("The Alder state backend of this task is closed.");
+      throw closed();
     }
     return current;
+  }
+
+  private IllegalStateException closed() {
+    Exception cause = failure;
+    return cause == null
+        ? new IllegalStateException("The Alder state backend of this task is closed.")
+        : new IllegalStateException(
+            "The Alder state backend of this task has failed. " + cause.getMessage(), cause);
   }
 }
