@@ -24,14 +24,14 @@ public final class Elements {
   private final StateDescriptor.Type kind;
   private final TypeSerializer<?> serializer;
 
-  /** Takes the serializer of the whole state: a list serializer for a list, and so on. */
+  /** Uses the serializer of the whole state, uncopied: a list serializer for a list, and so on. */
   Elements(StateDescriptor.Type kind, TypeSerializer<?> stateSerializer) {
     this.kind = kind;
     this.serializer =
         switch (kind) {
-          case LIST -> ((ListSerializer<?>) stateSerializer).getElementSerializer().duplicate();
-          case MAP -> ((MapSerializer<?, ?>) stateSerializer).getValueSerializer().duplicate();
-          default -> stateSerializer.duplicate();
+          case LIST -> ((ListSerializer<?>) stateSerializer).getElementSerializer();
+          case MAP -> ((MapSerializer<?, ?>) stateSerializer).getValueSerializer();
+          default -> stateSerializer;
         };
   }
 

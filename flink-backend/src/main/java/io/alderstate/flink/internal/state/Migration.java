@@ -6,13 +6,17 @@ import io.alderstate.Cursor;
 import io.alderstate.Direction;
 import io.alderstate.KeyRange;
 import java.io.IOException;
+import org.apache.flink.api.common.state.StateDescriptor;
 import org.apache.flink.api.common.typeutils.TypeSerializer;
 import org.apache.flink.api.common.typeutils.TypeSerializerSchemaCompatibility;
+import org.apache.flink.api.common.typeutils.TypeSerializerSnapshot;
 import org.apache.flink.api.common.typeutils.base.MapSerializer;
+import org.apache.flink.api.common.typeutils.base.MapSerializerSnapshot;
 import org.apache.flink.core.memory.DataInputDeserializer;
 import org.apache.flink.core.memory.DataOutputSerializer;
 import org.apache.flink.runtime.state.RegisteredKeyValueStateBackendMetaInfo;
 import org.apache.flink.runtime.state.RegisteredPriorityQueueStateBackendMetaInfo;
+import org.apache.flink.runtime.state.metainfo.StateMetaInfoSnapshot;
 import org.apache.flink.runtime.state.ttl.TtlAwareSerializer;
 import org.apache.flink.runtime.state.ttl.TtlTimeProvider;
 import org.apache.flink.util.FlinkRuntimeException;
@@ -33,48 +37,51 @@ final class Migration {
     this.clock = clock;
   }
 
-  static <T> void upgradeTimers(
-      RegisteredPriorityQueueStateBackendMetaInfo<T> meta, TypeSerializer<T> serializer) {
-    TypeSerializer<T> previous = meta.getElementSerializer();
-    if (changesFormat(meta.updateElementSerializer(serializer))) {
-      throw new FlinkRuntimeException(refusal("timer", meta.getName(), previous, serializer));
+  static <T> void upgradeTimers(RegisteredState state, TypeSerializer<T> serializer) {
+    RegisteredPriorityQueueStateBackendMetaInfo<T> next = Descriptions.open(state.description());
+    if (Descriptions.changesFormat(next.updateElementSerializer(serializer))) {
+      TypeSerializer<T> previous = requireNonNull(next.getPreviousElementSerializer());
+      throw new FlinkRuntimeException(refusal("timer", state.name(), previous, serializer));
     }
+    state.upgradeTo(next);
   }
 
-  <N, V> void upgrade(
-      RegisteredKeyValueStateBackendMetaInfo<N, V> meta,
-      TypeSerializer<N> namespaceSerializer,
-      TypeSerializer<V> serializer)
+  /** A refusal leaves the state as it was, so later snapshots still describe it rightly. */
+  <N, V> void upgrade(TypeSerializer<N> namespaceSerializer, TypeSerializer<V> serializer)
       throws StateMigrationException {
-    // Flink's descriptions take a new serializer only once, so a refusal must not spoil the one
-    // that later snapshots write.
-    RegisteredKeyValueStateBackendMetaInfo<N, V> next = meta.withSerializerUpgradesAllowed();
-    if (changesFormat(next.updateNamespaceSerializer(namespaceSerializer))) {
-      throw refusal("namespace", state.name(), meta.getNamespaceSerializer(), namespaceSerializer);
+    StateMetaInfoSnapshot description = state.description();
+    RegisteredKeyValueStateBackendMetaInfo<N, V> previous = Descriptions.open(description);
+    RegisteredKeyValueStateBackendMetaInfo<N, V> next = Descriptions.open(description);
+    if (Descriptions.changesFormat(next.updateNamespaceSerializer(namespaceSerializer))) {
+      throw refusal(
+          "namespace", state.name(), previous.getNamespaceSerializer(), namespaceSerializer);
     }
     TypeSerializerSchemaCompatibility<V> compatibility = next.updateStateSerializer(serializer);
     if (compatibility.isIncompatible()) {
-      throw refusal("state", state.name(), meta.getStateSerializer(), serializer);
+      throw refusal("state", state.name(), previous.getStateSerializer(), serializer);
     }
     if (compatibility.isCompatibleAfterMigration()) {
       if (state.isMap()) {
-        checkUserKeys(
-            (MapSerializer<?, ?>) meta.getStateSerializer(), (MapSerializer<?, ?>) serializer);
+        checkUserKeys(previous, (MapSerializer<?, ?>) serializer);
       }
-      rewriteValues(state.elements(), new Elements(meta.getStateType(), serializer));
+      StateDescriptor.Type kind = previous.getStateType();
+      rewriteValues(
+          new Elements(kind, previous.getStateSerializer()), new Elements(kind, serializer));
     }
-    state.meta = next;
+    state.upgradeTo(next);
   }
 
   @SuppressWarnings("unchecked") // Whether both serialize the same type is what is being asked.
-  private <U> void checkUserKeys(MapSerializer<?, ?> previous, MapSerializer<U, ?> next)
+  private <U> void checkUserKeys(
+      RegisteredKeyValueStateBackendMetaInfo<?, ?> previous, MapSerializer<U, ?> next)
       throws StateMigrationException {
-    TypeSerializer<U> previousKeys = (TypeSerializer<U>) previous.getKeySerializer();
+    TypeSerializerSnapshot<?> map = requireNonNull(previous.getPreviousStateSerializerSnapshot());
+    TypeSerializerSnapshot<U> keys = ((MapSerializerSnapshot<U, ?>) map).getKeySerializerSnapshot();
     if (!next.getKeySerializer()
         .snapshotConfiguration()
-        .resolveSchemaCompatibility(previousKeys.snapshotConfiguration())
+        .resolveSchemaCompatibility(keys)
         .isCompatibleAsIs()) {
-      throw refusal("map key", state.name(), previousKeys, next.getKeySerializer());
+      throw refusal("map key", state.name(), keys.restoreSerializer(), next.getKeySerializer());
     }
   }
 
@@ -90,9 +97,10 @@ final class Migration {
         }
       }
     } catch (IOException | RuntimeException e) {
-      // Values of both formats are now mixed. Even if the job catches this, none may be saved.
-      store.close();
-      throw new StateMigrationException("Could not migrate state \"" + state.name() + "\".", e);
+      var failure =
+          new StateMigrationException("Could not migrate state \"" + state.name() + "\".", e);
+      store.fail(failure); // Values of both formats are now mixed.
+      throw failure;
     }
   }
 
@@ -111,10 +119,6 @@ final class Migration {
   private static TtlAwareSerializer<Object, ?> ttlAware(Elements elements) {
     return (TtlAwareSerializer<Object, ?>)
         TtlAwareSerializer.wrapTtlAwareSerializer(elements.serializer());
-  }
-
-  private static boolean changesFormat(TypeSerializerSchemaCompatibility<?> compatibility) {
-    return compatibility.isIncompatible() || compatibility.isCompatibleAfterMigration();
   }
 
   private static StateMigrationException refusal(

@@ -4,6 +4,7 @@ import org.apache.flink.api.common.state.StateDescriptor;
 import org.apache.flink.runtime.state.RegisteredKeyValueStateBackendMetaInfo;
 import org.apache.flink.runtime.state.RegisteredStateMetaInfoBase;
 import org.apache.flink.runtime.state.StateSnapshotTransformer;
+import org.apache.flink.runtime.state.metainfo.StateMetaInfoSnapshot;
 import org.jspecify.annotations.Nullable;
 
 /** A state or timer queue of the task. {@link StateRegistry}'s lock guards what changes here. */
@@ -11,7 +12,11 @@ public final class RegisteredState {
   private final int id;
   private final String name;
 
-  RegisteredStateMetaInfoBase meta;
+  private RegisteredStateMetaInfoBase meta;
+
+  /** The restored description, for as long as it is the only one that fits the entries. */
+  private @Nullable StateMetaInfoSnapshot stored;
+
   StateSnapshotTransformer.StateSnapshotTransformFactory<?> snapshotTransform =
       StateSnapshotTransformer.StateSnapshotTransformFactory.noTransform();
 
@@ -22,6 +27,11 @@ public final class RegisteredState {
     this.id = id;
     this.name = meta.getName();
     this.meta = meta;
+  }
+
+  RegisteredState(int id, StateMetaInfoSnapshot stored) {
+    this(id, Descriptions.<RegisteredStateMetaInfoBase>open(stored));
+    this.stored = stored;
   }
 
   /** Returns the number that leads this state's entries within a key group. */
@@ -42,11 +52,32 @@ public final class RegisteredState {
   /** Returns a new reader of this state's values. Timers have none. */
   public Elements elements() {
     var keyValue = (RegisteredKeyValueStateBackendMetaInfo<?, ?>) meta;
-    return new Elements(keyValue.getStateType(), keyValue.getStateSerializer());
+    return new Elements(keyValue.getStateType(), keyValue.getStateSerializer().duplicate());
   }
 
   String name() {
     return name;
+  }
+
+  RegisteredStateMetaInfoBase meta() {
+    return meta;
+  }
+
+  /** Says what format the entries have now. */
+  StateMetaInfoSnapshot description() {
+    return stored != null ? stored : meta.snapshot();
+  }
+
+  /** Takes note that entries which another task described so are restored too. */
+  void restoreAlso(StateMetaInfoSnapshot other) {
+    stored = Descriptions.common(description(), other);
+    meta = Descriptions.open(stored);
+  }
+
+  /** Call once all entries have the format of {@code upgraded}'s serializers. */
+  void upgradeTo(RegisteredStateMetaInfoBase upgraded) {
+    meta = upgraded;
+    stored = null;
   }
 
   private StateDescriptor.@Nullable Type kind() {

@@ -22,7 +22,7 @@ import org.apache.flink.util.StateMigrationException;
 
 /**
  * One thread's way into a task's {@link StateStore}: its current key, and states with buffers and
- * serializer copies of their own. Several may work on one store at once, on different keys.
+ * serializers of their own. Several may work on one store at once, on different keys.
  */
 public abstract class StateAccess<K> extends AbstractKeyedStateBackend<K> {
   /** What a finished checkpoint lets each TTL sweep visit, so that idle states shrink too. */
@@ -31,6 +31,7 @@ public abstract class StateAccess<K> extends AbstractKeyedStateBackend<K> {
   private final StateStore store;
   private final CurrentKey<K> currentKey;
   private final ExecutionConfig executionConfig;
+  private final boolean onTaskThread;
   private final Map<String, TtlSweeper> sweepers = new HashMap<>();
 
   /** Creates the access of the task's own thread. */
@@ -54,6 +55,7 @@ public abstract class StateAccess<K> extends AbstractKeyedStateBackend<K> {
     this.store = store;
     this.currentKey = (CurrentKey<K>) keyContext;
     this.executionConfig = task.getEnv().getExecutionConfig();
+    this.onTaskThread = true;
   }
 
   /** Creates a further access, which tracks neither latency nor size. */
@@ -71,6 +73,7 @@ public abstract class StateAccess<K> extends AbstractKeyedStateBackend<K> {
     this.store = task.store;
     this.currentKey = (CurrentKey<K>) keyContext;
     this.executionConfig = task.executionConfig;
+    this.onTaskThread = false;
   }
 
   /**
@@ -110,6 +113,7 @@ public abstract class StateAccess<K> extends AbstractKeyedStateBackend<K> {
             .states()
             .bind(
                 currentKey,
+                onTaskThread,
                 namespaceSerializer,
                 descriptor,
                 snapshotTransform,

@@ -27,6 +27,6 @@ public record StateInfo(StateMetaInfoSnapshot meta, boolean isList, @Nullable Fi
             .createForSerializedState()
             .map(transformer -> new Filter(state.elements(), transformer))
             .orElse(null);
-    return new StateInfo(state.meta.snapshot(), state.isList(), filter);
+    return new StateInfo(state.description(), state.isList(), filter);
   }
 }

@@ -33,12 +33,18 @@ public final class StateRegistry {
     this.store = store;
   }
 
-  /** Returns the state that a restored description names, adding it if it is new. */
-  public synchronized RegisteredState restore(StateMetaInfoSnapshot meta) {
-    RegisteredState known = states.get(meta.getName());
-    return known != null
-        ? known
-        : add(RegisteredKeyValueStateBackendMetaInfo.fromMetaInfoSnapshot(meta));
+  /**
+   * Returns the state that a restored description names, adding it if it is new.
+   *
+   * @throws FlinkRuntimeException if another task saved the state in another format
+   */
+  public synchronized RegisteredState restore(StateMetaInfoSnapshot description) {
+    RegisteredState known = states.get(description.getName());
+    if (known == null) {
+      return add(new RegisteredState(states.size(), description));
+    }
+    known.restoreAlso(description);
+    return known;
   }
 
   /** Describes all states, restored ones that the job never used included, in order of id. */
@@ -53,7 +59,7 @@ public final class StateRegistry {
   /** Returns a key-value state's id and a copy of its namespace serializer, or null. */
   synchronized <N> KeyScan.@Nullable Source<N> scanSource(String name) {
     RegisteredState state = states.get(name);
-    if (state == null || !(state.meta instanceof RegisteredKeyValueStateBackendMetaInfo)) {
+    if (state == null || !(state.meta() instanceof RegisteredKeyValueStateBackendMetaInfo)) {
       return null;
     }
     RegisteredKeyValueStateBackendMetaInfo<N, ?> meta = keyValueMeta(state);
@@ -63,11 +69,14 @@ public final class StateRegistry {
   /**
    * Registers a state, migrating restored values if need be, and binds it to a thread's key.
    *
+   * @param onTaskThread true to bind the registered serializers themselves, not copies. Some learn
+   *     as they write, such as the subclasses of a POJO, and snapshots must describe that.
    * @param provisional true if the state will be registered again with other serializers, as when
    *     Flink's changelog is replayed
    */
   synchronized <K, N, V> StateBinding<K, N, V> bind(
       CurrentKey<K> currentKey,
+      boolean onTaskThread,
       TypeSerializer<N> namespaceSerializer,
       StateDescriptor<?, V> descriptor,
       StateSnapshotTransformer.StateSnapshotTransformFactory<?> snapshotTransform,
@@ -86,19 +95,18 @@ public final class StateRegistry {
     } else {
       keyValueMeta(state).checkStateMetaInfo(descriptor);
       if (!state.declared) {
-        new Migration(store, state, clock)
-            .upgrade(keyValueMeta(state), namespaceSerializer, descriptor.getSerializer());
+        new Migration(store, state, clock).upgrade(namespaceSerializer, descriptor.getSerializer());
       }
     }
     RegisteredKeyValueStateBackendMetaInfo<N, V> meta = keyValueMeta(state);
     state.snapshotTransform = snapshotTransform;
-    markDeclared(state, provisional);
+    state.declared = !provisional;
     return new StateBinding<>(
         store,
         state.id(),
         currentKey,
-        meta.getNamespaceSerializer().duplicate(),
-        meta.getStateSerializer().duplicate(),
+        onTaskThread ? meta.getNamespaceSerializer() : meta.getNamespaceSerializer().duplicate(),
+        onTaskThread ? meta.getStateSerializer() : meta.getStateSerializer().duplicate(),
         sweeper(state, descriptor, clock));
   }
 
@@ -110,26 +118,22 @@ public final class StateRegistry {
     if (state == null) {
       state = add(new RegisteredPriorityQueueStateBackendMetaInfo<>(name, serializer));
     } else if (!state.declared) {
-      Migration.upgradeTimers(timerMeta(state), serializer);
+      timerMeta(state); // Refuses the name of a state.
+      Migration.upgradeTimers(state, serializer);
     }
     RegisteredPriorityQueueStateBackendMetaInfo<T> meta = timerMeta(state);
-    markDeclared(state, provisional);
-    return new TimerQueue<>(store, state, meta.getElementSerializer().duplicate());
+    state.declared = !provisional;
+    return new TimerQueue<>(store, state, meta.getElementSerializer());
   }
 
   private RegisteredState add(RegisteredStateMetaInfoBase meta) {
-    checkState(
-        states.size() < Short.MAX_VALUE, "An operator can have at most 32,767 keyed states.");
-    RegisteredState state = new RegisteredState(states.size(), meta);
-    states.put(meta.getName(), state);
-    return state;
+    return add(new RegisteredState(states.size(), meta));
   }
 
-  private static void markDeclared(RegisteredState state, boolean provisional) {
-    state.declared = !provisional;
-    if (provisional) {
-      state.meta = state.meta.withSerializerUpgradesAllowed();
-    }
+  private RegisteredState add(RegisteredState state) {
+    checkState(state.id() < Short.MAX_VALUE, "An operator can have at most 32,767 keyed states.");
+    states.put(state.name(), state);
+    return state;
   }
 
   /** Both background strategies, Flink's incremental one and RocksDB's, become the same sweep. */
@@ -150,19 +154,19 @@ public final class StateRegistry {
   private static <N, V> RegisteredKeyValueStateBackendMetaInfo<N, V> keyValueMeta(
       RegisteredState state) {
     checkState(
-        state.meta instanceof RegisteredKeyValueStateBackendMetaInfo,
+        state.meta() instanceof RegisteredKeyValueStateBackendMetaInfo,
         "\"%s\" names a timer queue. Give the state another name.",
         state.name());
-    return (RegisteredKeyValueStateBackendMetaInfo<N, V>) state.meta;
+    return (RegisteredKeyValueStateBackendMetaInfo<N, V>) state.meta();
   }
 
   @SuppressWarnings("unchecked") // As above.
   private static <T> RegisteredPriorityQueueStateBackendMetaInfo<T> timerMeta(
       RegisteredState state) {
     checkState(
-        state.meta instanceof RegisteredPriorityQueueStateBackendMetaInfo,
+        state.meta() instanceof RegisteredPriorityQueueStateBackendMetaInfo,
         "\"%s\" names a state. Give the timer queue another name.",
         state.name());
-    return (RegisteredPriorityQueueStateBackendMetaInfo<T>) state.meta;
+    return (RegisteredPriorityQueueStateBackendMetaInfo<T>) state.meta();
   }
 }
