@@ -3,7 +3,9 @@ package io.alderstate.flink.jobs;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.alderstate.flink.AlderOptions;
 import io.alderstate.flink.testing.Await;
+import io.alderstate.flink.testing.States;
 import io.alderstate.internal.MemoryBudget;
 import java.net.URI;
 import java.nio.file.Files;
@@ -11,12 +13,16 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
 import org.apache.flink.api.common.JobID;
+import org.apache.flink.api.common.typeinfo.Types;
 import org.apache.flink.core.execution.JobClient;
 import org.apache.flink.core.execution.SavepointFormatType;
 import org.apache.flink.runtime.minicluster.MiniCluster;
 import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
+import org.apache.flink.streaming.api.functions.KeyedProcessFunction;
+import org.apache.flink.streaming.api.functions.sink.v2.DiscardingSink;
 import org.apache.flink.test.junit5.InjectMiniCluster;
 import org.apache.flink.test.junit5.MiniClusterExtension;
+import org.apache.flink.util.Collector;
 import org.apache.flink.util.FileUtils;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -33,6 +39,10 @@ class RecoveryJobsTest {
   private static final String CLAIM_MODE = "execution.state-recovery.claim-mode";
   private static final String[] CHANGELOG = {
     "state.changelog.enabled", "true", "state.changelog.periodic-materialize.interval", "50ms"
+  };
+
+  private static final String[] UNMATERIALIZED_CHANGELOG = {
+    "state.changelog.enabled", "true", "state.changelog.periodic-materialize.enabled", "false"
   };
 
   /** Local recovery needs the scheduler's support; each job then decides for itself. */
@@ -100,6 +110,45 @@ class RecoveryJobsTest {
     finish(job, "alder", 3, claiming(four, base));
   }
 
+  /** The third job gets the first one's checkpoint twice, once through each task before it. */
+  @Test
+  void changelogIsSwitchedOnRescaledTwiceOnTheOldBaseAndSwitchedOff() throws Exception {
+    String one = cancel(runUntilPaused(job.pausingAt(300), "alder", 1));
+    String two =
+        cancel(
+            runUntilPaused(
+                job.pausingAt(600), "alder", 2, claiming(one, UNMATERIALIZED_CHANGELOG)));
+    String merged =
+        cancel(
+            runUntilPaused(
+                job.pausingAt(900), "alder", 1, claiming(two, UNMATERIALIZED_CHANGELOG)));
+    finish(job, "alder", 1, claiming(merged));
+  }
+
+  /** Materializations count from 1, below the id of the checkpoint that they build on. */
+  @Test
+  void changelogIsSwitchedOnAndOffOverAClaimedChain() throws Exception {
+    String before = cancel(runUntilPaused(job.pausingAt(300), "alder", 2));
+    String on = cancel(runUntilPaused(job.pausingAt(700), "alder", 2, claiming(before, CHANGELOG)));
+    String off = cancel(runUntilPaused(job.pausingAt(900), "alder", 2, claiming(on)));
+    finish(job, "alder", 2, claiming(off));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"false", "true"})
+  void mergedFilesAreClaimedAndRescaled(String acrossCheckpoints) throws Exception {
+    String[] merging = {
+      "execution.checkpointing.file-merging.enabled",
+      "true",
+      "execution.checkpointing.file-merging.across-checkpoint-boundary",
+      acrossCheckpoints
+    };
+    String first = cancel(runUntilPaused(job.pausingAt(300), "alder", 2, merging));
+    String same = cancel(runUntilPaused(job.pausingAt(600), "alder", 2, claiming(first, merging)));
+    String three = cancel(runUntilPaused(job.pausingAt(900), "alder", 3, claiming(same, merging)));
+    finish(job, "alder", 1, claiming(three, merging));
+  }
+
   @Test
   void jobThatClaimedNothingOutlivesTheCheckpointItStartedFrom() throws Exception {
     String first = cancel(runUntilPaused(job.pausingAt(400), "alder", 2));
@@ -128,6 +177,34 @@ class RecoveryJobsTest {
     long before = MemoryBudget.process().usedBytes();
     finish(job.withStateV2(), "alder", 2);
     Await.until("memory is back", () -> MemoryBudget.process().usedBytes() <= before);
+  }
+
+  @Test
+  void memoryLimitFailsATaskThatCatchesEveryException() {
+    String limit = AlderOptions.MAX_BYTES.key();
+    StreamExecutionEnvironment env =
+        Clusters.environment("alder", 1, limit, "1mb", "restart-strategy.type", "none");
+    env.fromSequence(0, 200_000)
+        .keyBy(number -> number, Types.LONG)
+        .process(new DeadLetters())
+        .sinkTo(new DiscardingSink<>());
+    assertThatThrownBy(env::execute)
+        .rootCause()
+        .hasMessageContainingAll("KeyedProcess", limit + " (1 MiB)");
+  }
+
+  /** Passes on the numbers that it could not store. */
+  private static final class DeadLetters extends KeyedProcessFunction<Long, Long, Long> {
+    private static final long serialVersionUID = 1L;
+
+    @Override
+    public void processElement(Long number, Context context, Collector<Long> out) {
+      try {
+        getRuntimeContext().getState(States.value()).update(number);
+      } catch (Exception e) {
+        out.collect(number);
+      }
+    }
   }
 
   private static String[] claiming(String checkpoint, String... settings) {
