@@ -21,6 +21,8 @@ import org.apache.flink.cep.pattern.Pattern;
 import org.apache.flink.cep.pattern.conditions.SimpleCondition;
 import org.apache.flink.core.execution.JobClient;
 import org.apache.flink.core.execution.SavepointFormatType;
+import org.apache.flink.runtime.minicluster.MiniCluster;
+import org.apache.flink.runtime.testutils.CommonTestUtils;
 import org.apache.flink.state.api.OperatorIdentifier;
 import org.apache.flink.state.api.OperatorTransformation;
 import org.apache.flink.state.api.SavepointReader;
@@ -35,6 +37,7 @@ import org.apache.flink.streaming.api.windowing.windows.TimeWindow;
 import org.apache.flink.table.api.DataTypes;
 import org.apache.flink.table.api.Schema;
 import org.apache.flink.table.api.bridge.java.StreamTableEnvironment;
+import org.apache.flink.test.junit5.InjectMiniCluster;
 import org.apache.flink.test.junit5.MiniClusterExtension;
 import org.apache.flink.types.Row;
 import org.apache.flink.types.RowKind;
@@ -97,12 +100,14 @@ class LibrariesTest {
   }
 
   @Test
-  void stateProcessorApiReadsANativeSavepoint(@TempDir Path directory) throws Exception {
+  void stateProcessorApiReadsANativeSavepoint(
+      @TempDir Path directory, @InjectMiniCluster MiniCluster cluster) throws Exception {
     CountingJob job = CountingJob.in(directory).pausingAt(8);
     StreamExecutionEnvironment env = Clusters.environment("alder", 2);
     job.define(env);
     JobClient client = env.executeAsync();
     Await.until("the job pauses", job::hasPaused);
+    CommonTestUtils.waitForAllTaskRunning(cluster, client.getJobID(), false);
     String savepoint =
         client
             .stopWithSavepoint(false, directory.toUri().toString(), SavepointFormatType.NATIVE)
