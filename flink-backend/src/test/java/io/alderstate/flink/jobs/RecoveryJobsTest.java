@@ -105,7 +105,8 @@ class RecoveryJobsTest {
   @ValueSource(booleans = {false, true})
   void claimedCheckpointsRescaleUpAndDown(boolean changelog) throws Exception {
     String[] base = changelog ? CHANGELOG : new String[0];
-    String two = cancel(runUntilPaused(job.pausingAt(400), "alder", 2, base));
+    // No changelog yet: Flink would replay what is left of it twice after the second rescale.
+    String two = cancel(runUntilPaused(job.pausingAt(400), "alder", 2));
     String four = cancel(runUntilPaused(job.pausingAt(800), "alder", 4, claiming(two, base)));
     finish(job, "alder", 3, claiming(four, base));
   }
