@@ -44,7 +44,7 @@ import picocli.CommandLine.Spec;
     subcommands = Main.Bench.class)
 public final class Main implements Callable<Integer> {
   /** As many as let the whole comparison end within five minutes on two cores. */
-  private static final int DEFAULT_KEYS = 50_000;
+  private static final int DEFAULT_KEYS = 40_000;
 
   private static final int EVENTS_PER_KEY = 2;
 
