@@ -77,7 +77,7 @@ public final class MapsSuite extends Suite {
   }
 
   private static void defineSample(Plan plan) {
-    plan.timing(2, 2, 2, Duration.ofMillis(400));
+    plan.timing(1, 5, 4, Duration.ofMillis(400));
     List<Integer> usual = List.of(USUAL_KEYS);
     List<Integer> one = List.of(1);
     List<Integer> cores = List.of(cores());
