@@ -6,8 +6,13 @@ import io.alderstate.kafka.internal.snapshot.BrokerChangelog;
 import io.alderstate.kafka.internal.snapshot.Changelog;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BooleanSupplier;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.streams.StreamsConfig;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -47,6 +52,38 @@ class BrokerChangelogTest {
       assertThat(input.awaitCommit(0, last + 1, () -> false))
           .as("the group has committed nothing")
           .isEmpty();
+    }
+  }
+
+  @Test
+  void anInputOffsetIsAwaitedWhileItsTransactionIsUndecided(Broker broker) throws Exception {
+    broker.createTopic("pending", 1, Map.of());
+    StreamsConfig config =
+        new StreamsConfig(Map.of("application.id", "pending", "bootstrap.servers", broker.address));
+    try (KafkaProducer<String, String> producer =
+            broker.producer(Map.of("transactional.id", "pending"));
+        KafkaConsumer<byte[], byte[]> member =
+            new KafkaConsumer<>(
+                Map.of("group.id", "pending", "bootstrap.servers", broker.address),
+                new ByteArrayDeserializer(),
+                new ByteArrayDeserializer());
+        Changelog input = new BrokerChangelog(config, "pending", 0, true)) {
+      producer.initTransactions();
+      producer.beginTransaction();
+      producer.sendOffsetsToTransaction(
+          Map.of(new TopicPartition("pending", 0), new OffsetAndMetadata(5)),
+          member.groupMetadata());
+      AtomicInteger polls = new AtomicInteger();
+      BooleanSupplier commitOnFirstPoll =
+          () -> {
+            if (polls.incrementAndGet() == 1) {
+              producer.commitTransaction();
+            }
+            return polls.get() > 1000;
+          };
+
+      assertThat(input.awaitCommit(0, 5, commitOnFirstPoll)).hasValue(5);
+      assertThat(input.awaitCommit(0, 6, () -> false)).isEmpty();
     }
   }
 }

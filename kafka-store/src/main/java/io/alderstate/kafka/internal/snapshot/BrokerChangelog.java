@@ -10,11 +10,13 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.Config;
 import org.apache.kafka.clients.admin.ConfigEntry;
 import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsOptions;
+import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsSpec;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
@@ -86,7 +88,9 @@ public final class BrokerChangelog implements Changelog {
   public OptionalLong awaitCommit(int partition, long nextOffset, BooleanSupplier giveUp)
       throws IOException {
     TopicPartition where = new TopicPartition(topic, partition);
-    return isInput ? checkConsumed(where, nextOffset) : readBack(where, nextOffset - 1, giveUp);
+    return isInput
+        ? awaitConsumed(where, nextOffset, giveUp)
+        : readBack(where, nextOffset - 1, giveUp);
   }
 
   @Override
@@ -98,13 +102,25 @@ public final class BrokerChangelog implements Changelog {
   }
 
   /** Input counts as committed once the application's own offset has passed it. */
-  private OptionalLong checkConsumed(TopicPartition where, long nextOffset) throws IOException {
+  private OptionalLong awaitConsumed(TopicPartition where, long nextOffset, BooleanSupplier giveUp)
+      throws IOException {
+    var wanted =
+        Map.of(applicationId, new ListConsumerGroupOffsetsSpec().topicPartitions(List.of(where)));
     var stable = new ListConsumerGroupOffsetsOptions().requireStable(true);
-    var offsets = admin().listConsumerGroupOffsets(applicationId, stable);
-    OffsetAndMetadata committed = await(offsets.partitionsToOffsetAndMetadata()).get(where);
-    return committed != null && committed.offset() >= nextOffset
-        ? OptionalLong.of(nextOffset)
-        : OptionalLong.empty();
+    do {
+      Map<TopicPartition, OffsetAndMetadata> offsets =
+          await(admin().listConsumerGroupOffsets(wanted, stable).partitionsToOffsetAndMetadata());
+      // The partition is left out while a transaction's outcome is on its way to the coordinator,
+      // which is the case for a moment after every commit. With no offset at all it maps to null.
+      if (offsets.containsKey(where)) {
+        OffsetAndMetadata committed = offsets.get(where);
+        return committed != null && committed.offset() >= nextOffset
+            ? OptionalLong.of(nextOffset)
+            : OptionalLong.empty();
+      }
+      LockSupport.parkNanos(POLL.toNanos());
+    } while (!giveUp.getAsBoolean());
+    return OptionalLong.empty();
   }
 
   /** A read-committed consumer waits at an open transaction and passes over an aborted one. */
