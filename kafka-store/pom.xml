@@ -104,4 +104,47 @@
       </exclusions>
     </dependency>
   </dependencies>
+
+  <profiles>
+    <!-- Runs the classes built against Kafka 4.4 on Kafka 4.3: broker, clients and Streams. -->
+    <profile>
+      <id>kafka-4.3</id>
+      <properties>
+        <kafka.under.test>4.3.0</kafka.under.test>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <classpathDependencyExcludes>
+                <exclude>org.apache.kafka:*</exclude>
+              </classpathDependencyExcludes>
+              <additionalClasspathDependencies>
+                <dependency>
+                  <groupId>org.apache.kafka</groupId>
+                  <artifactId>kafka-streams-test-utils</artifactId>
+                  <version>${kafka.under.test}</version>
+                </dependency>
+                <dependency>
+                  <groupId>org.apache.kafka</groupId>
+                  <artifactId>kafka_2.13</artifactId>
+                  <version>${kafka.under.test}</version>
+                </dependency>
+              </additionalClasspathDependencies>
+              <systemPropertyVariables>
+                <kafka.under.test>${kafka.under.test}</kafka.under.test>
+              </systemPropertyVariables>
+              <!-- Kafka 4.4's own suites, and tests of features that 4.3 lacks. -->
+              <excludes>
+                <exclude>org/apache/kafka/**</exclude>
+                <exclude>**/*$*</exclude>
+              </excludes>
+              <excludedGroups>stress,kafka-4.4</excludedGroups>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>
