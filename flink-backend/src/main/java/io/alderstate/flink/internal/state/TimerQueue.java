@@ -152,7 +152,7 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
 
   /** Returns false if the timer in {@link #key} exists. Most do, and a lookup copies no leaf. */
   private boolean insertKey() {
-    OrderedView tree = store.tree();
+    OrderedView tree = store.tree(); // First, so that a closed store throws for every timer.
     if (keyWasAddedLast()) {
       return false;
     }
