@@ -42,7 +42,10 @@ final class Measurement {
         throw new IllegalStateException("The job passed the event at which it should have failed");
       }
       millis(Outcome.RECOVERY_TIME, (double) recovery);
-      job.run(Leg.Plan.flatOut(failed, events));
+      long timed = events - Math.min(trial.method().paced(events), trial.method().rate() / 2);
+      job.run(Leg.Plan.flatOut(failed, timed));
+      job.checkpoint();
+      job.run(Leg.Plan.paced(timed, events, trial.method().rate()));
       return job.finish();
     }
   }
