@@ -26,9 +26,7 @@ public final class Background {
     return TIMER.scheduleWithFixedDelay(task, delayMs, delayMs, TimeUnit.MILLISECONDS);
   }
 
-  /**
-   * Runs at once the tasks that wait in {@link #after}, so that a benchmark can time a snapshot.
-   */
+  /** Runs at once the tasks that wait in {@link #after}, for benchmarks and tests. */
   public static void hurry() {
     for (Runnable task : TIMER.getQueue()) {
       if (!((RunnableScheduledFuture<?>) task).isPeriodic() && TIMER.remove(task)) {
@@ -38,8 +36,8 @@ public final class Background {
   }
 
   /** Queues a task that may wait for the disk or the broker. */
-  public static void write(Runnable task) {
-    WRITER.execute(task);
+  public static void write(long delayMs, Runnable task) {
+    Future<?> unused = WRITER.schedule(task, delayMs, TimeUnit.MILLISECONDS);
   }
 
   private static ScheduledThreadPoolExecutor thread(String name) {

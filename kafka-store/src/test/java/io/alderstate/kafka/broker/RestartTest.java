@@ -6,6 +6,8 @@ import io.alderstate.internal.MemoryBudget;
 import io.alderstate.kafka.AlderStores;
 import io.alderstate.kafka.testing.Eventually;
 import io.alderstate.kafka.testing.Warnings;
+import io.alderstate.log.LogReader;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -25,11 +27,13 @@ import org.apache.kafka.streams.StoreQueryParameters;
 import org.apache.kafka.streams.StreamsBuilder;
 import org.apache.kafka.streams.errors.LogAndContinueProcessingExceptionHandler;
 import org.apache.kafka.streams.kstream.EmitStrategy;
+import org.apache.kafka.streams.kstream.KGroupedStream;
 import org.apache.kafka.streams.kstream.KStream;
 import org.apache.kafka.streams.kstream.Materialized;
 import org.apache.kafka.streams.kstream.SessionWindows;
 import org.apache.kafka.streams.kstream.TimeWindows;
 import org.apache.kafka.streams.kstream.Windowed;
+import org.apache.kafka.streams.processor.StateStore;
 import org.apache.kafka.streams.query.KeyQuery;
 import org.apache.kafka.streams.query.Position;
 import org.apache.kafka.streams.query.PositionBound;
@@ -82,6 +86,38 @@ class RestartTest {
         app.send(2);
         app.awaitExactCounts();
         app.awaitExactJoin();
+      }
+    }
+  }
+
+  @Test
+  void idleStoresWithoutACacheAreSavedWhenTheirTaskCommits(Broker broker) throws Exception {
+    try (Scenario app = new Scenario(broker, directory, Scenario.EXACTLY_ONCE, 1)) {
+      Duration day = Duration.ofDays(1);
+      Consumer<StreamsBuilder> topology =
+          builder -> {
+            KGroupedStream<String, String> byKey =
+                builder.<String, String>stream(app.id + "-events")
+                    .filter((key, value) -> value != null)
+                    .groupByKey();
+            byKey.count(uncached("table"));
+            byKey.windowedBy(TimeWindows.ofSizeWithNoGrace(day)).count(uncached("window"));
+            byKey
+                .windowedBy(SessionWindows.ofInactivityGapWithNoGrace(day))
+                .count(uncached("session"));
+          };
+      Properties config = app.config("a", Map.of("alder.snapshot.interval.ms", "100"));
+      try (Instance running = new Instance(config, topology).awaitRunning()) {
+        app.send(1);
+        for (String store : List.of("table", "window", "session")) {
+          Eventually.until(
+              "the snapshot of " + store + " has the last write",
+              () -> {
+                app.send("events", "filtered out", null, 1);
+                return rows(app.snapshot("a", store)) == Scenario.KEYS;
+              });
+        }
+        assertThat(running.failure.get()).isNull();
       }
     }
   }
@@ -305,6 +341,19 @@ class RestartTest {
       app.send(3);
       app.awaitExactCounts();
       assertThat(instance.failure.get()).isNull();
+    }
+  }
+
+  private static <S extends StateStore> Materialized<String, Long, S> uncached(String name) {
+    return Materialized.<String, Long, S>as(name).withCachingDisabled();
+  }
+
+  private static long rows(Path snapshot) throws IOException {
+    if (!Files.exists(snapshot)) {
+      return 0;
+    }
+    try (LogReader reader = LogReader.open(snapshot)) {
+      return reader.entries();
     }
   }
 

@@ -10,16 +10,14 @@ import org.apache.kafka.streams.processor.StateStore;
 import org.apache.kafka.streams.processor.StateStoreContext;
 import org.apache.kafka.streams.processor.internals.ProcessorStateManager;
 import org.apache.kafka.streams.processor.internals.StreamTask;
-import org.apache.kafka.streams.state.internals.CacheFlushListener;
-import org.apache.kafka.streams.state.internals.CachedStateStore;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Drains the workers of one task before it commits or punctuates. Kafka offers a hook for neither.
- * So this registers as a store, whose cache Kafka flushes before each commit, and it watches the
- * task's queues of punctuations, at which Kafka looks on each turn of its loop.
+ * So this registers as a store, to be a {@link CommitListener}, and it watches the task's queues of
+ * punctuations, at which Kafka looks on each turn of its loop.
  */
-public final class Barrier implements StateStore, CachedStateStore<Object, Object> {
+public final class Barrier implements StateStore, CommitListener {
 
   /** The workers of one processor. Only the stream thread calls them. */
   public interface Workers {
@@ -66,7 +64,7 @@ public final class Barrier implements StateStore, CachedStateStore<Object, Objec
   }
 
   @Override
-  public void flushCache() {
+  public void beforeCommit() {
     if (drain()) {
       // The caches downstream were flushed before this, and have just been written to.
       stores.flushCache();
@@ -97,14 +95,6 @@ public final class Barrier implements StateStore, CachedStateStore<Object, Objec
   public boolean isOpen() {
     return true;
   }
-
-  @Override
-  public boolean setFlushListener(CacheFlushListener<Object, Object> listener, boolean sendOld) {
-    return false;
-  }
-
-  @Override
-  public void clearCache() {}
 
   private void poll() {
     try {

@@ -28,8 +28,9 @@ public final class LocalSnapshots {
    *   after input         what commit() says, for stores whose changelog is an input topic
    *
    * Under exactly-once a running task does not call commit() at all. The store is then captured
-   * between two writes, inside a transaction, and the Archive saves it only when the broker shows
-   * that transaction as committed. It asks that for every own write under exactly-once, so no
+   * inside a transaction: just before its commit, when Kafka flushes the producer anyway, or, if
+   * the store never hears of commits, between two writes. The Archive saves it only when the broker
+   * shows that transaction as committed. It asks that for every own write under exactly-once, so no
    * order of calls can put an aborted write into a snapshot.
    */
 
@@ -44,6 +45,9 @@ public final class LocalSnapshots {
   /** A store rests this many times as long as its snapshot took, however short the interval. */
   private static final int REST_FACTOR = 10;
 
+  /** Time for a commit to finish, before the writer competes with it for cores and the broker. */
+  static final long COMMIT_HEAD_START_MS = 50;
+
   private static final Duration COMMIT_TIMEOUT = Duration.ofMinutes(1);
 
   /** A close follows the commit, so it need not wait long to see it. */
@@ -57,7 +61,7 @@ public final class LocalSnapshots {
   private final Position position;
   private final long intervalMs;
   private final @Nullable Sender sender;
-  private final boolean capturesBetweenWrites;
+  private final boolean capturesInTransactions;
   private final Object saving = new Object();
 
   private Map<Integer, Long> nextOffsets;
@@ -67,6 +71,12 @@ public final class LocalSnapshots {
   private boolean writing;
 
   private boolean unproven;
+
+  /** Whether {@link #beforeCommit} has ever been called. */
+  private boolean hearsOfCommits;
+
+  /** Whether {@link #nextOffsets} was read in a transaction that may still be open. */
+  private boolean midTransaction;
 
   /** Counts the times that {@link #nextOffsets} was set. */
   private long changes;
@@ -99,7 +109,7 @@ public final class LocalSnapshots {
     this.position = position;
     this.intervalMs = intervalMs;
     this.sender = sender;
-    this.capturesBetweenWrites = commitsRarely && sender != null;
+    this.capturesInTransactions = commitsRarely && sender != null;
     try {
       nextOffsets = archive.load(table, position);
     } catch (RuntimeException e) {
@@ -121,8 +131,8 @@ public final class LocalSnapshots {
    */
   public void beforeWrite(boolean allLogged) {
     traceable &= !writing;
-    if (capturesBetweenWrites && allLogged && due) {
-      committed(Map.of());
+    if (!hearsOfCommits && allLogged) {
+      offerInTransaction();
     }
     written = true;
     writing = true;
@@ -140,7 +150,7 @@ public final class LocalSnapshots {
   /** Runs {@code apply}, which writes a batch of the changelog that ends before an offset. */
   public void restore(Runnable apply, int partition, long nextOffset) {
     // Kafka replays over writes that it has not committed only if a processor wrote in close().
-    boolean exact = traceable && !written;
+    boolean exact = isSettled();
     // Stays false if only part of the batch is applied.
     traceable = false;
     apply.run();
@@ -153,26 +163,17 @@ public final class LocalSnapshots {
     changes++;
   }
 
+  /** Call this before every commit or before none, with all writes sent to the changelog. */
+  public void beforeCommit() {
+    hearsOfCommits = true;
+    offerInTransaction();
+  }
+
   /** Call this on a commit, with the next offsets that Kafka reports. */
   public void committed(Map<Integer, Long> reported) {
-    traceable &= !writing;
-    if (written && traceable) {
-      // Stays false if the flush throws: records were lost then.
-      traceable = false;
-      Map<Integer, Long> reached = sender == null ? reported : sender.flush();
-      if (reached != null) {
-        traceable = true;
-        nextOffsets = reached;
-        written = false;
-        unproven = true;
-        changes++;
-      }
-    }
-    if (due && changes != saved && traceable) {
-      due = false;
-      Capture capture = capture();
-      Background.write(() -> saveInBackground(capture));
-    }
+    midTransaction = false;
+    catchUp(reported);
+    captureIfDue(/* delayMs= */ 0);
   }
 
   /** Deletes the snapshot and takes no more, as Kafka has declared the store corrupt. */
@@ -190,12 +191,50 @@ public final class LocalSnapshots {
     synchronized (saving) {
       timer.cancel(false);
       try {
-        if (traceable && !written && (changes != saved || archive.ageMs() > REFRESH_AGE_MS)) {
+        if (isSettled() && (changes != saved || archive.ageMs() > REFRESH_AGE_MS)) {
           save(capture(), COMMIT_TIMEOUT_ON_CLOSE, () -> false);
         }
       } finally {
         archive.close();
       }
+    }
+  }
+
+  /** Whether the store holds nothing but what it restored and what Kafka has called committed. */
+  private boolean isSettled() {
+    return traceable && !written && !midTransaction;
+  }
+
+  private void offerInTransaction() {
+    if (capturesInTransactions && due) {
+      midTransaction |= written;
+      catchUp(Map.of());
+      captureIfDue(COMMIT_HEAD_START_MS);
+    }
+  }
+
+  /** Moves {@link #nextOffsets} past the store's own writes. */
+  private void catchUp(Map<Integer, Long> reported) {
+    traceable &= !writing;
+    if (written && traceable) {
+      // Stays false if the flush throws: records were lost then.
+      traceable = false;
+      Map<Integer, Long> reached = sender == null ? reported : sender.flush();
+      if (reached != null) {
+        traceable = true;
+        nextOffsets = reached;
+        written = false;
+        unproven = true;
+        changes++;
+      }
+    }
+  }
+
+  private void captureIfDue(long delayMs) {
+    if (due && changes != saved && traceable) {
+      due = false;
+      Capture capture = capture();
+      Background.write(delayMs, () -> saveInBackground(capture));
     }
   }
 

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.alderstate.kafka.internal.Settings;
 import io.alderstate.kafka.internal.data.Table;
 import io.alderstate.kafka.internal.data.View;
+import io.alderstate.kafka.internal.host.CommitListener;
 import io.alderstate.kafka.internal.host.Host;
 import io.alderstate.kafka.internal.host.KafkaVersion;
 import java.util.Collection;
@@ -36,7 +37,7 @@ import org.slf4j.LoggerFactory;
  *
  * @param <D> the data logic of the kind
  */
-abstract class AlderStore<D> implements StateStore {
+abstract class AlderStore<D> implements StateStore, CommitListener {
   static final String METRICS_SCOPE = "alder";
 
   private static final Logger LOG = LoggerFactory.getLogger(AlderStore.class);
@@ -120,13 +121,18 @@ abstract class AlderStore<D> implements StateStore {
   }
 
   @Override
+  public final void beforeCommit() {
+    OpenStore<D> open = committable();
+    if (open != null) {
+      open.recovery.beforeCommit();
+    }
+  }
+
+  @Override
   public final void commit(Map<TopicPartition, Long> changelogOffsets) {
-    OpenStore<D> open = life.open;
-    // A store that is still shared holds writes of failed workers, which no changelog has.
-    if (open != null && reads == null && open.sharedBy == null) {
-      if (open.recovery.commit(changelogOffsets)) {
-        open.publish();
-      }
+    OpenStore<D> open = committable();
+    if (open != null && open.recovery.commit(changelogOffsets)) {
+      open.publish();
     }
   }
 
@@ -232,6 +238,12 @@ abstract class AlderStore<D> implements StateStore {
               + " numerical serdes do not follow this for negative numbers");
     }
     return backwards;
+  }
+
+  /** Returns null for a view, a closed store, and one with workers' writes that may be unlogged. */
+  private @Nullable OpenStore<D> committable() {
+    OpenStore<D> open = life.open;
+    return open != null && reads == null && open.sharedBy == null ? open : null;
   }
 
   private void restoreBatch(

@@ -81,6 +81,12 @@ final class Recovery {
     return next == null ? NO_OFFSET : next - 1;
   }
 
+  void beforeCommit() {
+    if (snapshots != null) {
+      snapshots.beforeCommit();
+    }
+  }
+
   /** Returns false if the call was no commit, but Kafka's way to mark the store as corrupt. */
   boolean commit(Map<TopicPartition, Long> offsets) {
     if (snapshots == null || (logged && !asked)) {

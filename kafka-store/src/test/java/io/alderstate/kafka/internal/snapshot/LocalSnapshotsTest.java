@@ -18,7 +18,6 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.Future;
 import java.util.stream.IntStream;
 import org.apache.kafka.common.Uuid;
 import org.apache.kafka.streams.query.Position;
@@ -50,14 +49,19 @@ class LocalSnapshotsTest {
     final Archive archive;
     final LocalSnapshots snapshots;
     long sent;
+    int flushes;
 
     Run(boolean exactlyOnce, long intervalMs) {
       archive =
           new Archive("Store", layout, new SnapshotFile(directory, "s"), changelog, exactlyOnce);
       snapshots =
-          new LocalSnapshots(
-              archive, table, position, intervalMs, () -> Map.of(0, sent), exactlyOnce);
+          new LocalSnapshots(archive, table, position, intervalMs, this::flush, exactlyOnce);
       sent = snapshots.nextOffsets().getOrDefault(0, 0L);
+    }
+
+    private Map<Integer, Long> flush() {
+      flushes++;
+      return Map.of(0, sent);
     }
 
     void write() {
@@ -190,20 +194,78 @@ class LocalSnapshotsTest {
 
   @Test
   void nothingIsCapturedWhileWritesMayBeUnlogged() throws Exception {
-    Run run = new Run(true, 1);
-    CountDownLatch due = new CountDownLatch(1);
-    Future<?> unused = Background.after(2, due::countDown);
-    due.await();
+    Run run = new Run(true, HOUR);
+    Background.hurry();
     for (int put = 0; put < 2; put++) {
       run.snapshots.beforeWrite(false);
       run.snapshots.afterWrite();
     }
 
-    CountDownLatch idle = new CountDownLatch(1);
-    Background.write(idle::countDown);
-    idle.await();
+    awaitIdleWriter();
     assertThat(changelog.commitChecks).hasValue(0);
     run.close();
+  }
+
+  @Test
+  void aStoreThatHearsOfCommitsFlushesTheProducerOnlyThen() throws Exception {
+    Run run = new Run(true, HOUR);
+    run.snapshots.beforeCommit();
+    Background.hurry();
+    IntStream.range(0, 5).forEach(row -> run.write());
+    assertThat(run.flushes).isZero();
+
+    run.snapshots.beforeCommit();
+    run.write();
+    Eventually.until("it is saved", () -> run.archive.ageMs() >= 0);
+    run.close();
+
+    assertThat(run.flushes).isOne();
+    assertThat(rowsAtRestart()).isEqualTo(5);
+  }
+
+  @Test
+  void anUnchangedStoreIsNotSavedAgainAtLaterCommits() throws Exception {
+    Run run = capturedBeforeACommit();
+    awaitIdleWriter();
+    Background.hurry();
+
+    run.snapshots.beforeCommit();
+    awaitIdleWriter();
+
+    assertThat(changelog.commitChecks).hasValue(1);
+    run.close();
+  }
+
+  @Test
+  void aCloseInsideATransactionDoesNotWaitForItsOutcome() throws Exception {
+    changelog.aborts = true;
+    Run run = capturedBeforeACommit();
+    awaitIdleWriter();
+
+    run.close();
+
+    assertThat(changelog.commitChecks).as("only the writer has asked").hasValue(1);
+    assertThat(directory).isEmptyDirectory();
+  }
+
+  @Test
+  void aCleanCloseSavesWhatWasCapturedJustBefore() throws Exception {
+    Run run = capturedBeforeACommit();
+    run.snapshots.committed(Map.of(0, run.sent));
+    run.close();
+
+    assertThat(rowsAtRestart()).isEqualTo(1);
+  }
+
+  @Test
+  void aReplayOverAnUncommittedCaptureIsNeverSaved() throws Exception {
+    changelog.aborts = true;
+    Run run = capturedBeforeACommit();
+    run.snapshots.restore(() -> run.table.put(Rows.value(1), Rows.value("v")), 0, 2);
+    run.snapshots.committed(Map.of(0, 2L));
+    run.close();
+
+    assertThat(directory).isEmptyDirectory();
   }
 
   @Test
@@ -335,6 +397,21 @@ class LocalSnapshotsTest {
   void aStoreNameCannotLeaveTheDirectory() {
     assertThat(Path.of(new SnapshotFile(directory, "/../../x").toString()).getParent())
         .isEqualTo(directory);
+  }
+
+  /** Returns an exactly-once store with one row, whose transaction is about to end. */
+  private Run capturedBeforeACommit() {
+    Run run = new Run(true, HOUR);
+    run.write();
+    Background.hurry();
+    run.snapshots.beforeCommit();
+    return run;
+  }
+
+  private static void awaitIdleWriter() throws InterruptedException {
+    CountDownLatch idle = new CountDownLatch(1);
+    Background.write(LocalSnapshots.COMMIT_HEAD_START_MS, idle::countDown);
+    idle.await();
   }
 
   private void saveTenRows() {

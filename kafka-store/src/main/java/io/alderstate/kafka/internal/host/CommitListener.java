@@ -1,0 +1,31 @@
+package io.alderstate.kafka.internal.host;
+
+import org.apache.kafka.streams.state.internals.CacheFlushListener;
+import org.apache.kafka.streams.state.internals.CachedStateStore;
+
+/**
+ * A store that hears of a commit before it happens. Kafka has no such hook, but it does flush
+ * caches then, so the store poses as one.
+ */
+public interface CommitListener extends CachedStateStore<Object, Object> {
+
+  /**
+   * Kafka is about to flush the producer, and then to commit or abort. The call does not get past a
+   * real cache or an adapter around the store.
+   */
+  void beforeCommit();
+
+  @Override
+  default void flushCache() {
+    beforeCommit();
+  }
+
+  /** Returns false, so that processors forward their results themselves. */
+  @Override
+  default boolean setFlushListener(CacheFlushListener<Object, Object> listener, boolean sendOld) {
+    return false;
+  }
+
+  @Override
+  default void clearCache() {}
+}
