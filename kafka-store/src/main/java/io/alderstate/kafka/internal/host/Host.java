@@ -5,7 +5,6 @@ import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
-import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.metrics.Gauge;
 import org.apache.kafka.common.metrics.Sensor;
 import org.apache.kafka.streams.StreamsConfig;
@@ -19,7 +18,6 @@ import org.apache.kafka.streams.processor.internals.GlobalProcessorContextImpl;
 import org.apache.kafka.streams.processor.internals.GlobalStreamThread;
 import org.apache.kafka.streams.processor.internals.InternalProcessorContext;
 import org.apache.kafka.streams.processor.internals.RecordBatchingStateRestoreCallback;
-import org.apache.kafka.streams.processor.internals.RecordCollector;
 import org.apache.kafka.streams.processor.internals.StreamThread;
 import org.apache.kafka.streams.processor.internals.metrics.StreamsMetricsImpl;
 import org.apache.kafka.streams.processor.internals.metrics.TaskMetrics;
@@ -117,20 +115,6 @@ public final class Host {
   /** Returns the topic that the store is restored from, if it has one. */
   public @Nullable String changelogTopic() {
     return internal == null ? null : internal.changelogFor(storeName);
-  }
-
-  /**
-   * Waits until the broker has everything the task sent, and returns the last offset that it wrote
-   * to {@code partition}. Returns null if there is none, or if this is not the task's own thread.
-   */
-  public @Nullable Long flushChangelog(TopicPartition partition) {
-    RecordCollector collector =
-        context instanceof RecordCollector.Supplier supplier ? supplier.recordCollector() : null;
-    if (collector == null || !thread.equals(Thread.currentThread())) {
-      return null;
-    }
-    collector.flush();
-    return collector.offsets().get(partition);
   }
 
   /** Returns the close time up to which an emit-on-close aggregation has read the store, if any. */

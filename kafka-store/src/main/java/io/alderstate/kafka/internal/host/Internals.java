@@ -9,9 +9,7 @@ import java.util.concurrent.Callable;
 import org.apache.kafka.streams.errors.StreamsException;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Reaches the members of Kafka's classes that parallel processing needs and that are not public.
- */
+/** Reaches members of Kafka's classes that are not public. */
 final class Internals {
   private Internals() {}
 
@@ -73,7 +71,7 @@ final class Internals {
       return access.call();
     } catch (Exception e) {
       throw new StreamsException(
-          "Parallel processors cannot reach into this build of Kafka Streams. Use an unchanged kafka-streams 4.3 or 4.4.",
+          "Alder cannot reach into this build of Kafka Streams. Use an unchanged kafka-streams 4.3 or 4.4.",
           e);
     }
   }

@@ -118,7 +118,7 @@ final class Journal {
   }
 
   private void send(Write write, byte @Nullable [] value) {
+    store.beforeLogging((long) write.row().key().get().length + (value == null ? 0 : value.length));
     task.runAt(write.origin(), () -> write.row().log(value));
-    store.logged((long) write.row().key().get().length + (value == null ? 0 : value.length));
   }
 }

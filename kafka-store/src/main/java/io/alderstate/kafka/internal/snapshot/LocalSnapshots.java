@@ -32,10 +32,17 @@ public final class LocalSnapshots {
    * the store never hears of commits, between two writes. The Archive saves it only when the broker
    * shows that transaction as committed. It asks that for every own write under exactly-once, so no
    * order of calls can put an aborted write into a snapshot.
+   *
+   * That proof is about the last record acknowledged. If all of a transaction's records are lost,
+   * that is one of an earlier transaction, and the flush need not throw. So an offset counts only
+   * if it was acknowledged after the last write.
    */
 
   /** How records get into the changelog while the task runs. */
   public interface Sender {
+    /** Returns the offset after the last record acknowledged, or 0, without waiting. */
+    long acknowledged();
+
     /**
      * Waits for all records sent so far, and returns the next offsets; null if they are unknown.
      */
@@ -71,6 +78,9 @@ public final class LocalSnapshots {
   private boolean writing;
 
   private boolean unproven;
+
+  /** What the broker had acknowledged at the last write: at least all earlier transactions. */
+  private long acknowledgedAtWrite;
 
   /** Whether {@link #beforeCommit} has ever been called. */
   private boolean hearsOfCommits;
@@ -140,6 +150,13 @@ public final class LocalSnapshots {
 
   public void afterWrite() {
     writing = false;
+  }
+
+  /** Call this for each write that goes to the changelog, before it is sent. */
+  public void beforeLogging() {
+    if (sender != null) {
+      acknowledgedAtWrite = sender.acknowledged();
+    }
   }
 
   /** Call this after writes that {@link #beforeWrite} did not announce. */
@@ -220,8 +237,8 @@ public final class LocalSnapshots {
       // Stays false if the flush throws: records were lost then.
       traceable = false;
       Map<Integer, Long> reached = sender == null ? reported : sender.flush();
-      if (reached != null) {
-        traceable = true;
+      traceable = reached != null;
+      if (reached != null && (sender == null || sender.acknowledged() > acknowledgedAtWrite)) {
         nextOffsets = reached;
         written = false;
         unproven = true;
@@ -231,7 +248,7 @@ public final class LocalSnapshots {
   }
 
   private void captureIfDue(long delayMs) {
-    if (due && changes != saved && traceable) {
+    if (due && changes != saved && traceable && !written) {
       due = false;
       Capture capture = capture();
       Background.write(delayMs, () -> saveInBackground(capture));

@@ -3,6 +3,7 @@ package io.alderstate.kafka.internal.store;
 import io.alderstate.kafka.internal.Settings;
 import io.alderstate.kafka.internal.data.Table;
 import io.alderstate.kafka.internal.host.Host;
+import io.alderstate.kafka.internal.host.SentOffsets;
 import io.alderstate.kafka.internal.snapshot.Archive;
 import io.alderstate.kafka.internal.snapshot.BrokerChangelog;
 import io.alderstate.kafka.internal.snapshot.Changelog;
@@ -119,6 +120,12 @@ final class Recovery {
     }
   }
 
+  void beforeLogging() {
+    if (snapshots != null) {
+      snapshots.beforeLogging();
+    }
+  }
+
   void markWritten() {
     if (snapshots != null) {
       snapshots.markWritten();
@@ -157,9 +164,17 @@ final class Recovery {
   }
 
   private static LocalSnapshots.Sender sender(Host host, TopicPartition changelog) {
-    return () -> {
-      Long last = host.flushChangelog(changelog);
-      return last == null ? null : Map.of(changelog.partition(), last + 1);
+    SentOffsets sent = new SentOffsets(host.context(), changelog);
+    return new LocalSnapshots.Sender() {
+      @Override
+      public long acknowledged() {
+        return sent.next();
+      }
+
+      @Override
+      public @Nullable Map<Integer, Long> flush() {
+        return sent.flush() ? Map.of(changelog.partition(), sent.next()) : null;
+      }
     };
   }
 }

@@ -40,9 +40,10 @@ public final class SharedStore {
     open.sharedBy = Thread.currentThread();
   }
 
-  /** Counts a write of so many bytes that has reached the changelog. */
-  public void logged(long bytes) {
+  /** Counts a write of so many bytes that is about to be sent to the changelog. */
+  public void beforeLogging(long bytes) {
     written = true;
+    open.recovery.beforeLogging();
     if (open.transaction != null) {
       open.transaction.wrote(bytes);
     }

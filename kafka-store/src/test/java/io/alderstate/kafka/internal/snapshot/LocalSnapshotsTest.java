@@ -43,7 +43,7 @@ class LocalSnapshotsTest {
   }
 
   /** One life of a store, in which each write becomes one changelog record. */
-  private final class Run {
+  private final class Run implements LocalSnapshots.Sender {
     final Table table = new Table(Engine.DEFAULT, Long.MAX_VALUE, s -> new IllegalStateException());
     final Position position = Position.emptyPosition();
     final Archive archive;
@@ -54,20 +54,31 @@ class LocalSnapshotsTest {
     Run(boolean exactlyOnce, long intervalMs) {
       archive =
           new Archive("Store", layout, new SnapshotFile(directory, "s"), changelog, exactlyOnce);
-      snapshots =
-          new LocalSnapshots(archive, table, position, intervalMs, this::flush, exactlyOnce);
+      snapshots = new LocalSnapshots(archive, table, position, intervalMs, this, exactlyOnce);
       sent = snapshots.nextOffsets().getOrDefault(0, 0L);
     }
 
-    private Map<Integer, Long> flush() {
+    @Override
+    public long acknowledged() {
+      return sent;
+    }
+
+    @Override
+    public Map<Integer, Long> flush() {
       flushes++;
       return Map.of(0, sent);
     }
 
-    void write() {
+    /** Changes the rows, but the broker never gets the record. */
+    void writeAndLose() {
       snapshots.beforeWrite(true);
       table.put(Rows.value(sent), Rows.value("v"));
       snapshots.afterWrite();
+      snapshots.beforeLogging();
+    }
+
+    void write() {
+      writeAndLose();
       position.withComponent("in", 0, sent++);
     }
 
@@ -263,6 +274,24 @@ class LocalSnapshotsTest {
     Run run = capturedBeforeACommit();
     run.snapshots.restore(() -> run.table.put(Rows.value(1), Rows.value("v")), 0, 2);
     run.snapshots.committed(Map.of(0, 2L));
+    run.close();
+
+    assertThat(directory).isEmptyDirectory();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"before a commit", "between writes", "at shutdown"})
+  void anEarlierTransactionDoesNotVouchForALostWrite(String moment) throws Exception {
+    Run run = new Run(true, HOUR);
+    run.write();
+    run.writeAndLose();
+    Background.hurry();
+    switch (moment) {
+      case "before a commit" -> run.snapshots.beforeCommit();
+      case "between writes" -> run.writeAndLose();
+      default -> run.snapshots.committed(Map.of(0, run.sent));
+    }
+    awaitIdleWriter();
     run.close();
 
     assertThat(directory).isEmptyDirectory();
