@@ -24,6 +24,7 @@ public final class SentOffsets {
   public SentOffsets(StateStoreContext context, TopicPartition partition) {
     this.context = context;
     this.partition = partition;
+    watchCollector(); // On an unknown build of Kafka, fail before anything is written.
   }
 
   /**
@@ -42,19 +43,24 @@ public final class SentOffsets {
   }
 
   /** Returns the offset after the last record acknowledged, or 0. It is exact after any flush. */
-  @SuppressWarnings("ReferenceEquality")
   public long next() {
+    watchCollector();
+    // In the instant in which the map grows, a lookup can miss, and the answer is then an old one.
+    if (lastOffsets.get(partition) instanceof Long last) {
+      next = last + 1;
+    }
+    return next;
+  }
+
+  @SuppressWarnings("ReferenceEquality")
+  private void watchCollector() {
     RecordCollector collector = collector();
     if (collector != null && collector != watched) {
       // The public offsets() copies the map, and may fail unless the producer is idle.
       lastOffsets = Internals.get(collector, "offsets", Map.class);
       watched = collector;
+      next = 0;
     }
-    // While the map grows, a lookup can miss.
-    if (lastOffsets.get(partition) instanceof Long last) {
-      next = last + 1;
-    }
-    return next;
   }
 
   private @Nullable RecordCollector collector() {

@@ -138,6 +138,12 @@ public final class Archive {
     }
   }
 
+  void warnOfLostRecords() {
+    LOG.warn(
+        "{} has writes that did not reach its changelog, and takes no snapshot until it is opened again",
+        store);
+  }
+
   void discard() {
     file.delete();
     takenAt = -1;

@@ -33,9 +33,10 @@ public final class LocalSnapshots {
    * shows that transaction as committed. It asks that for every own write under exactly-once, so no
    * order of calls can put an aborted write into a snapshot.
    *
-   * That proof is about the last record acknowledged. If all of a transaction's records are lost,
-   * that is one of an earlier transaction, and the flush need not throw. So an offset counts only
-   * if it was acknowledged after the last write.
+   * A flush need not throw when records were lost, so two checks follow it. The offset must have
+   * advanced by the number of records sent. Markers of transactions advance it too, so it must also
+   * have been acknowledged after the last write: then it lies in that write's transaction, which
+   * cannot commit with a record missing.
    */
 
   /** How records get into the changelog while the task runs. */
@@ -79,8 +80,11 @@ public final class LocalSnapshots {
 
   private boolean unproven;
 
-  /** What the broker had acknowledged at the last write: at least all earlier transactions. */
+  /** What the broker had acknowledged at the last write. Kafka flushes between transactions. */
   private long acknowledgedAtWrite;
+
+  /** The number of records sent since {@link #nextOffsets} was set. */
+  private long sent;
 
   /** Whether {@link #beforeCommit} has ever been called. */
   private boolean hearsOfCommits;
@@ -156,6 +160,7 @@ public final class LocalSnapshots {
   public void beforeLogging() {
     if (sender != null) {
       acknowledgedAtWrite = sender.acknowledged();
+      sent++;
     }
   }
 
@@ -237,8 +242,9 @@ public final class LocalSnapshots {
       // Stays false if the flush throws: records were lost then.
       traceable = false;
       Map<Integer, Long> reached = sender == null ? reported : sender.flush();
-      traceable = reached != null;
-      if (reached != null && (sender == null || sender.acknowledged() > acknowledgedAtWrite)) {
+      if (reached != null && allAcknowledged()) {
+        traceable = true;
+        sent = 0;
         nextOffsets = reached;
         written = false;
         unproven = true;
@@ -247,8 +253,22 @@ public final class LocalSnapshots {
     }
   }
 
+  /** Call this after a flush. Warns if it returns false. */
+  private boolean allAcknowledged() {
+    if (sender == null) {
+      return true;
+    }
+    long before = nextOffsets.values().stream().findAny().orElse(0L);
+    long now = sender.acknowledged();
+    if (now >= before + sent && now > acknowledgedAtWrite) {
+      return true;
+    }
+    archive.warnOfLostRecords();
+    return false;
+  }
+
   private void captureIfDue(long delayMs) {
-    if (due && changes != saved && traceable && !written) {
+    if (due && changes != saved && traceable) {
       due = false;
       Capture capture = capture();
       Background.write(delayMs, () -> saveInBackground(capture));

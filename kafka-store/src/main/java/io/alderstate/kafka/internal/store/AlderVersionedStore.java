@@ -51,7 +51,7 @@ final class AlderVersionedStore extends AlderStore<VersionedData> implements Ver
     if (validTo == VersionedData.REJECTED) {
       open.dropped();
     }
-    open.wrote(key.get(), value, /* logged= */ validTo != VersionedData.REJECTED);
+    open.wrote(key.get(), value);
     return validTo;
   }
 

@@ -87,23 +87,13 @@ final class OpenStore<D> {
     return data;
   }
 
+  /** Advances the position. It follows the write, so it never promises a query too much. */
   void wrote(byte[] key, byte @Nullable [] value) {
-    wrote(key, value, /* logged= */ true);
-  }
-
-  /**
-   * Advances the position. It follows the write, so it never promises a query too much.
-   *
-   * @param logged whether Kafka will now send the write to the changelog, if there is one
-   */
-  void wrote(byte[] key, byte @Nullable [] value, boolean logged) {
     if (sharedBy != null) {
       return;
     }
     recovery.afterWrite();
-    if (logged) {
-      recovery.beforeLogging();
-    }
+    recovery.beforeLogging();
     RecordMetadata record = lastRecord;
     if (!positioned && record != null && record.topic() != null) {
       position.withComponent(record.topic(), record.partition(), record.offset());

@@ -284,6 +284,8 @@ class LocalSnapshotsTest {
   void anEarlierTransactionDoesNotVouchForALostWrite(String moment) throws Exception {
     Run run = new Run(true, HOUR);
     run.write();
+    run.sent++; // The marker of the commit.
+    run.write();
     run.writeAndLose();
     Background.hurry();
     switch (moment) {
@@ -295,6 +297,22 @@ class LocalSnapshotsTest {
     run.close();
 
     assertThat(directory).isEmptyDirectory();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void atLeastOnceAnotherRecordDoesNotVouchForALostOne(boolean commitBetween) {
+    saveTenRows();
+    Run run = new Run(false, NEVER);
+    run.writeAndLose();
+    if (commitBetween) {
+      run.snapshots.committed(Map.of(0, run.sent));
+    }
+    run.writeAndCommit(2);
+    run.close();
+
+    assertThat(rowsAtRestart()).isEqualTo(10);
+    assertThat(warnings.containing("did not reach its changelog")).hasSize(1);
   }
 
   @Test
