@@ -42,6 +42,7 @@ final class Measurement {
         throw new IllegalStateException("The job passed the event at which it should have failed");
       }
       millis(Outcome.RECOVERY_TIME, (double) recovery);
+      // Half a second at the fixed rate, so that the measured stretch is not its first use.
       long timed = events - Math.min(trial.method().paced(events), trial.method().rate() / 2);
       job.run(Leg.Plan.flatOut(failed, timed));
       job.checkpoint();
