@@ -213,6 +213,7 @@ class LocalSnapshotsTest {
     }
 
     awaitIdleWriter();
+    assertThat(run.flushes).isZero();
     assertThat(changelog.commitChecks).hasValue(0);
     run.close();
   }
