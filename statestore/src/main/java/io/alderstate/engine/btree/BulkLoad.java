@@ -12,7 +12,7 @@ final class BulkLoad {
   // The entries of the leaf being filled.
   private final int[] keyLengths;
   private final int[] valueCodes;
-  private final byte[][] spilled;
+  private final byte[][] external;
   private byte[] data;
   private int dataLength;
   private int count;
@@ -29,7 +29,7 @@ final class BulkLoad {
     this.shape = shape;
     keyLengths = new int[shape.leafEntries()];
     valueCodes = new int[shape.leafEntries()];
-    spilled = new byte[shape.leafEntries()][];
+    external = new byte[shape.leafEntries()][];
     data = new byte[shape.leafBytes()];
   }
 
@@ -54,7 +54,7 @@ final class BulkLoad {
     int keyLength = entry.keyLength();
     int valueLength = entry.valueLength();
     Checks.entry(keyLength, valueLength);
-    int valueCode = valueLength <= shape.inlineValueBytes() ? valueLength : Page.SPILLED;
+    int valueCode = valueLength <= shape.inlineValueBytes() ? valueLength : Page.EXTERNAL;
     int length = keyLength + Page.inlineLength(valueCode);
     // Leaves end a quarter short of full, or the first insert into each would split it.
     if (shape.isOverfull(
@@ -70,8 +70,8 @@ final class BulkLoad {
       Checks.ascending(
           Keys.compare(data, dataLength, keyEnd, previous, previousStart, previousEnd), entries);
     }
-    if (valueCode == Page.SPILLED) {
-      spilled[count] = entry.value();
+    if (valueCode == Page.EXTERNAL) {
+      external[count] = entry.value();
     } else {
       entry.copyValue(data, keyEnd);
     }
@@ -95,8 +95,8 @@ final class BulkLoad {
       Page.describe(page, i, fingerprint, keyLengths[i], valueCodes[i]);
       start += keyLengths[i] + Page.inlineLength(valueCodes[i]);
     }
-    leaves.addLeaf(Leaves.of(page, Arrays.copyOf(spilled, count)), shape);
-    Arrays.fill(spilled, null);
+    leaves.addLeaf(Leaves.of(page, Arrays.copyOf(external, count)), shape);
+    Arrays.fill(external, null);
     previous = page;
     previousStart += dataStart;
     previousEnd += dataStart;

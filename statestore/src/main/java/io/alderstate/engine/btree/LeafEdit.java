@@ -42,7 +42,7 @@ abstract class LeafEdit extends Edit {
     private final int valueLength;
 
     /** A large value is copied once, not on every attempt. */
-    private byte @Nullable [] spilled;
+    private byte @Nullable [] external;
 
     /** A null value removes the key. */
     Write(Shape shape, byte[] key, int keyLength, byte @Nullable [] value, int valueLength) {
@@ -73,10 +73,10 @@ abstract class LeafEdit extends Edit {
       if (valueLength <= shape.inlineValueBytes()) {
         return Leaves.withInline(leaf, from, to, key, keyLength, value, valueLength);
       }
-      if (spilled == null) {
-        spilled = Arrays.copyOf(value, valueLength);
+      if (external == null) {
+        external = Arrays.copyOf(value, valueLength);
       }
-      return Leaves.withSpilled(leaf, from, to, key, keyLength, spilled);
+      return Leaves.withExternal(leaf, from, to, key, keyLength, external);
     }
   }
 

@@ -5,17 +5,17 @@ import java.util.Arrays;
 /**
  * Operations on leaves, which are immutable: each change returns a new one.
  *
- * <p>A leaf is a bare {@link Page}, or a {@link Spilled} if it has large values. They share no type
- * but {@code Object}, because a wrapper around every page would cost each lookup a cache miss.
+ * <p>A leaf is a bare {@link Page}, or an {@link External} if it has large values. They share no
+ * type but {@code Object}, because a wrapper around every page would cost each lookup a cache miss.
  */
 final class Leaves {
 
   /** A page, and at the index of each of its large values, that value. */
-  private static final class Spilled {
+  private static final class External {
     final byte[] page;
     final byte[][] values;
 
-    Spilled(byte[] page, byte[][] values) {
+    External(byte[] page, byte[][] values) {
       this.page = page;
       this.values = values;
     }
@@ -28,18 +28,18 @@ final class Leaves {
     return Page.allocate(0, 0);
   }
 
-  /** Returns the leaf for a page whose spilled values are at their indexes in {@code values}. */
+  /** Returns the leaf for a page whose external values are at their indexes in {@code values}. */
   static Object of(byte[] page, byte[][] values) {
     for (int i = 0; i < Page.count(page); i++) {
-      if (Page.valueCode(page, i) == Page.SPILLED) {
-        return new Spilled(page, values);
+      if (Page.valueCode(page, i) == Page.EXTERNAL) {
+        return new External(page, values);
       }
     }
     return page;
   }
 
   static byte[] page(Object leaf) {
-    return leaf instanceof byte[] page ? page : ((Spilled) leaf).page;
+    return leaf instanceof byte[] page ? page : ((External) leaf).page;
   }
 
   static int count(Object leaf) {
@@ -48,15 +48,15 @@ final class Leaves {
 
   /** Returns the array that holds an entry's value, from {@link #valueStart} on. */
   static byte[] valueArray(Object leaf, int index) {
-    return isSpilled(leaf, index) ? ((Spilled) leaf).values[index] : page(leaf);
+    return isExternal(leaf, index) ? ((External) leaf).values[index] : page(leaf);
   }
 
   static int valueStart(Object leaf, int index) {
-    return isSpilled(leaf, index) ? 0 : Page.keyEnd(page(leaf), index);
+    return isExternal(leaf, index) ? 0 : Page.keyEnd(page(leaf), index);
   }
 
   static int valueLength(Object leaf, int index) {
-    return isSpilled(leaf, index)
+    return isExternal(leaf, index)
         ? valueArray(leaf, index).length
         : Page.valueCode(page(leaf), index);
   }
@@ -76,7 +76,7 @@ final class Leaves {
     byte[] page = page(leaf);
     long bytes = (long) Page.keyStart(page, to) - Page.keyStart(page, from);
     for (int i = from; leaf != page && i < to; i++) {
-      bytes += isSpilled(leaf, i) ? valueLength(leaf, i) : 0;
+      bytes += isExternal(leaf, i) ? valueLength(leaf, i) : 0;
     }
     return bytes;
   }
@@ -96,15 +96,15 @@ final class Leaves {
   }
 
   /** Like {@link #withInline}, for a large value, which the leaf takes over. */
-  static Object withSpilled(
+  static Object withExternal(
       Object leaf, int from, int to, byte[] key, int keyLength, byte[] value) {
     byte[] page = page(leaf);
-    if (to == from || !isSpilled(leaf, from)) {
-      page = withKey(page, from, to, key, keyLength, Page.SPILLED);
+    if (to == from || !isExternal(leaf, from)) {
+      page = withKey(page, from, to, key, keyLength, Page.EXTERNAL);
     }
     byte[][] values = joinValues(page, leaf, from, leaf, to);
     values[from] = value;
-    return new Spilled(page, values);
+    return new External(page, values);
   }
 
   /** Returns the first {@code leftCount} entries of one leaf, then another from an index on. */
@@ -154,8 +154,9 @@ final class Leaves {
         Page.keyEnd(b, bIndex));
   }
 
-  private static boolean isSpilled(Object leaf, int index) {
-    return leaf instanceof Spilled spilled && Page.valueCode(spilled.page, index) == Page.SPILLED;
+  private static boolean isExternal(Object leaf, int index) {
+    return leaf instanceof External external
+        && Page.valueCode(external.page, index) == Page.EXTERNAL;
   }
 
   private static byte[] withKey(
@@ -168,16 +169,16 @@ final class Leaves {
     return page;
   }
 
-  /** Does for the spilled values what {@link Page#join} did to make {@code page}. */
+  /** Does for the external values what {@link Page#join} did to make {@code page}. */
   private static byte[][] joinValues(
       byte[] page, Object left, int leftCount, Object right, int rightFrom) {
     byte[][] values = new byte[Page.count(page)][];
-    if (left instanceof Spilled spilled) {
-      System.arraycopy(spilled.values, 0, values, 0, leftCount);
+    if (left instanceof External external) {
+      System.arraycopy(external.values, 0, values, 0, leftCount);
     }
-    if (right instanceof Spilled spilled) {
-      int rightCount = spilled.values.length - rightFrom;
-      System.arraycopy(spilled.values, rightFrom, values, values.length - rightCount, rightCount);
+    if (right instanceof External external) {
+      int rightCount = external.values.length - rightFrom;
+      System.arraycopy(external.values, rightFrom, values, values.length - rightCount, rightCount);
     }
     return values;
   }

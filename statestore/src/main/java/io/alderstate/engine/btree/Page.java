@@ -15,14 +15,14 @@ import java.util.Arrays;
  *
  * <p>Entry {@code i} lies between marks {@code i} and {@code i + 1}. A mark's top 24 bits are an
  * offset into the data; its low byte is the length of the value that ends there, or {@link
- * #SPILLED}. Both limits hold because {@link Shape} splits a leaf long before it nears them.
+ * #EXTERNAL}. Both limits hold because {@link Shape} splits a leaf long before it nears them.
  *
  * <p>A lookup tests eight fingerprints at a time and usually compares one key. So it costs the same
  * however long a prefix the keys share.
  */
 final class Page {
   /** In place of a value's length: the value is kept outside the page. */
-  static final int SPILLED = 0xFF;
+  static final int EXTERNAL = 0xFF;
 
   static final int NOT_FOUND = -1;
 
@@ -63,13 +63,13 @@ final class Page {
     return length(count(page), offset(mark)) - inlineLength(mark & 0xFF);
   }
 
-  /** Returns the length of an entry's value, or {@link #SPILLED}. */
+  /** Returns the length of an entry's value, or {@link #EXTERNAL}. */
   static int valueCode(byte[] page, int index) {
     return mark(page, index + 1) & 0xFF;
   }
 
   static int inlineLength(int valueCode) {
-    return valueCode == SPILLED ? 0 : valueCode;
+    return valueCode == EXTERNAL ? 0 : valueCode;
   }
 
   static byte[] key(byte[] page, int index) {

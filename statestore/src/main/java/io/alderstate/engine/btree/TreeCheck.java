@@ -56,9 +56,9 @@ final class TreeCheck {
       invariant(isBelow(key, high), "keys lie in their leaf's range");
       invariant(Page.find(page, key, key.length) == i, "fingerprints match their keys");
       invariant(
-          (Page.valueCode(page, i) == Page.SPILLED)
+          (Page.valueCode(page, i) == Page.EXTERNAL)
               == (Leaves.valueLength(leaf, i) > shape.inlineValueBytes()),
-          "exactly the large values are spilled");
+          "exactly the large values are external");
       previous = key;
     }
   }

@@ -200,7 +200,7 @@ final class TreeCursor implements Cursor {
 
   @Override
   public int valueLength() {
-    return valueCode == Page.SPILLED ? Leaves.valueLength(leaf, index) : valueCode;
+    return valueCode == Page.EXTERNAL ? Leaves.valueLength(leaf, index) : valueCode;
   }
 
   @Override
@@ -210,7 +210,7 @@ final class TreeCursor implements Cursor {
 
   @Override
   public void copyValue(byte[] target, int offset) {
-    if (valueCode == Page.SPILLED) {
+    if (valueCode == Page.EXTERNAL) {
       System.arraycopy(Leaves.valueArray(leaf, index), 0, target, offset, valueLength());
     } else {
       Page.copy(page, keyEnd, target, offset, valueCode);

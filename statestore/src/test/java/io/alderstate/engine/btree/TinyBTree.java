@@ -2,7 +2,7 @@ package io.alderstate.engine.btree;
 
 import io.alderstate.engine.CheckedMap;
 
-/** A B+ tree so narrow that five keys already split, merge and spill. */
+/** A B+ tree so narrow that five keys already split, merge and have external values. */
 public final class TinyBTree {
   private TinyBTree() {}
 
