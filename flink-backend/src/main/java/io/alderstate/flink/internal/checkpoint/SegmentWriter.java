@@ -37,13 +37,17 @@ final class SegmentWriter {
 
   void write(String name, OutputStream out) throws IOException {
     LogWriter log = new LogWriter(out, name.getBytes(UTF_8));
-    for (int group : source.keyGroups()) {
-      try (Cursor entries = open(source.layout().range(group))) {
-        ChangeCursor changes = entries instanceof ChangeCursor delta ? delta : null;
-        while (entries.next()) {
-          log.writeCurrent(group, entries, changes != null && changes.isRemoval());
-          entryBytes += (long) entries.keyLength() + entries.valueLength();
+    byte[] key = {};
+    try (Cursor entries = open()) {
+      ChangeCursor changes = entries instanceof ChangeCursor delta ? delta : null;
+      while (entries.next()) {
+        if (entries.keyLength() > key.length) {
+          key = new byte[2 * entries.keyLength()];
         }
+        entries.copyKey(key, 0);
+        log.writeCurrent(
+            source.layout().group(key), entries, changes != null && changes.isRemoval());
+        entryBytes += (long) entries.keyLength() + entries.valueLength();
       }
     }
     log.finish();
@@ -54,10 +58,10 @@ final class SegmentWriter {
     return entryBytes;
   }
 
-  private Cursor open(KeyRange range) {
+  private Cursor open() {
     return older != null
-        ? snapshot.changesSince(older, range)
+        ? snapshot.changesSince(older, KeyRange.all())
         : FilteredEntries.of(
-            snapshot.cursor(range, Direction.ASCENDING), source.layout(), source.states());
+            snapshot.cursor(KeyRange.all(), Direction.ASCENDING), source.layout(), source.states());
   }
 }

@@ -1,7 +1,11 @@
 package io.alderstate.flink.internal.state;
 
+import io.alderstate.Cursor;
+import io.alderstate.Direction;
 import io.alderstate.KeyRange;
+import io.alderstate.OrderedView;
 import java.util.Arrays;
+import java.util.stream.IntStream;
 import org.apache.flink.runtime.state.CompositeKeySerializationUtils;
 
 /**
@@ -21,6 +25,7 @@ import org.apache.flink.runtime.state.CompositeKeySerializationUtils;
  */
 public final class KeyLayout {
   private static final int WIDE_ID = 0x80;
+  private static final int NO_GROUP = -1;
 
   private final int groupBytes;
 
@@ -41,11 +46,32 @@ public final class KeyLayout {
     return first < WIDE_ID ? first : (first - WIDE_ID) << 8 | (key[groupBytes + 1] & 0xFF);
   }
 
-  /** Returns the keys of one key group. */
-  public KeyRange range(int group) {
-    byte[] prefix = new byte[groupBytes];
-    CompositeKeySerializationUtils.serializeKeyGroup(group, prefix);
-    return KeyRange.prefix(prefix);
+  /**
+   * Returns, lazily and in ascending order, the key groups in which a state has entries. A task may
+   * own 32,768 groups and a few keys, so empty groups are jumped over and cost nothing.
+   */
+  IntStream groupsWith(int stateId, OrderedView tree) {
+    return IntStream.iterate(
+        firstGroupWith(stateId, 0, tree),
+        group -> group != NO_GROUP,
+        group -> firstGroupWith(stateId, group + 1, tree));
+  }
+
+  private int firstGroupWith(int stateId, int from, OrderedView tree) {
+    int group = from;
+    while (true) {
+      KeyRange rest = KeyRange.of(prefix(group, stateId), null);
+      try (Cursor cursor = tree.cursor(rest, Direction.ASCENDING)) {
+        if (!cursor.next()) {
+          return NO_GROUP;
+        }
+        byte[] key = cursor.key();
+        if (stateId(key) == stateId) {
+          return group(key);
+        }
+        group = group(key) + (stateId(key) < stateId ? 0 : 1);
+      }
+    }
   }
 
   /** Returns the keys of one state in one key group. */

@@ -8,9 +8,9 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
+import java.util.PrimitiveIterator;
 import java.util.Spliterator;
 import java.util.Spliterators;
 import java.util.function.Consumer;
@@ -81,7 +81,7 @@ final class KeyScan<K> {
     private final @Nullable N onlyNamespace;
     private final List<Source<N>> alreadyListed;
     private final boolean hasLengths;
-    private final Iterator<Integer> groups = store.keyGroups().iterator();
+    private final PrimitiveIterator.OfInt groups;
     private @Nullable Cursor cursor;
 
     /** The last entry up to its namespace: further chunks and map entries start the same. */
@@ -90,6 +90,7 @@ final class KeyScan<K> {
     Entries(Source<N> source, @Nullable N onlyNamespace, List<Source<N>> alreadyListed) {
       super(Long.MAX_VALUE, ORDERED);
       this.source = source;
+      this.groups = store.layout().groupsWith(source.stateId(), snapshot).iterator();
       this.onlyNamespace = onlyNamespace;
       this.alreadyListed = alreadyListed;
       this.hasLengths =
@@ -118,7 +119,7 @@ final class KeyScan<K> {
         if (!groups.hasNext()) {
           return null;
         }
-        KeyRange range = store.layout().range(groups.next(), source.stateId());
+        KeyRange range = store.layout().range(groups.nextInt(), source.stateId());
         cursor = snapshot.cursor(range, Direction.ASCENDING);
       }
       return cursor.key();

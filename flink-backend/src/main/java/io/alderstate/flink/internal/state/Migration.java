@@ -88,7 +88,7 @@ final class Migration {
   private void rewriteValues(Elements from, Elements to) throws StateMigrationException {
     Elements.Rewrite convert = converter(ttlAware(from), ttlAware(to));
     try {
-      for (int group : store.keyGroups()) {
+      for (int group : store.layout().groupsWith(state.id(), store.tree()).toArray()) {
         KeyRange range = store.layout().range(group, state.id());
         try (Cursor cursor = store.tree().cursor(range, Direction.ASCENDING)) {
           while (cursor.next()) {

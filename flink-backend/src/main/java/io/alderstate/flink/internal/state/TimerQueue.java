@@ -13,8 +13,8 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import java.util.stream.StreamSupport;
 import org.apache.flink.api.common.typeutils.TypeSerializer;
 import org.apache.flink.core.memory.DataInputDeserializer;
 import org.apache.flink.core.memory.DataOutputSerializer;
@@ -76,7 +76,7 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
     int groups = store.keyGroups().getNumberOfKeyGroups();
     this.tournament = new ArrayList<>(Collections.nCopies(2 * groups, null));
     this.leafOfGroupZero = groups - store.keyGroups().getStartKeyGroup();
-    store.keyGroups().forEach(this::reload);
+    groupsWithTimers().forEach(this::reload);
   }
 
   @Override
@@ -232,7 +232,11 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
   }
 
   private Stream<byte[]> entries() {
-    return StreamSupport.stream(store.keyGroups().spliterator(), false).flatMap(this::entries);
+    return groupsWithTimers().boxed().flatMap(this::entries);
+  }
+
+  private IntStream groupsWithTimers() {
+    return store.layout().groupsWith(state.id(), store.tree());
   }
 
   private Stream<byte[]> entries(int group) {
