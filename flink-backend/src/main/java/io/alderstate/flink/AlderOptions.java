@@ -26,14 +26,18 @@ public final class AlderOptions {
               "The most heap that all Alder state of one TaskManager may take. A task that needs"
                   + " more fails. The default is a quarter of the maximum heap.");
 
-  /** The most files that an incremental checkpoint of one task has: a base and its deltas. */
+  /**
+   * The most files that an incremental checkpoint of one task has, a base and its deltas, unless a
+   * new base was aborted.
+   */
   public static final ConfigOption<Integer> MAX_CHAIN_LENGTH =
       ConfigOptions.key("state.backend.alder.max-chain-length")
           .intType()
           .defaultValue(32)
           .withDescription(
               "The most files that an incremental checkpoint of one task has. When the chain is"
-                  + " this long, the next checkpoint writes a new base.");
+                  + " this long, the next checkpoint writes a new base. If that checkpoint is"
+                  + " aborted, the chain grows by a delta before a base is tried again.");
 
   private static final String PREFIX = "state.backend.alder.";
 

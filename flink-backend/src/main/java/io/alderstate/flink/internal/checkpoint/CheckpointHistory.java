@@ -1,6 +1,8 @@
 package io.alderstate.flink.internal.checkpoint;
 
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -12,11 +14,15 @@ final class CheckpointHistory {
    * chain is safe to build on only if
    *
    *   1. its checkpoint is confirmed, and
-   *   2. every checkpoint started since lists all of its files.
+   *   2. every checkpoint started since lists all of its files, or is known to be aborted.
    *
-   * A checkpoint that starts a new base therefore ends the old chain at once, not when it
-   * completes. And a confirmation counts only for the checkpoint started last: a newer one was
+   * A checkpoint that starts a new base therefore stops all use of the old chain at once, not when
+   * it completes. And a confirmation counts only for the checkpoint started last: a newer one was
    * built without the confirmed one's delta, so the older chain, which both list, stays in use.
+   *
+   * If that base is aborted, it may have been too large for the checkpoint timeout, and so would
+   * the next. The old chain is then extended, however long it is, until a checkpoint is confirmed.
+   * Trying just one delta would not do: two tasks could take turns with their bases for ever.
    *
    * It follows that two snapshots are enough: the parent's, and the newest checkpoint's.
    */
@@ -25,6 +31,11 @@ final class CheckpointHistory {
   record Parent(SharedSnapshot snapshot, List<Segment> chain) {}
 
   private @Nullable Parent parent;
+
+  /** The bases started since the parent that may still complete. */
+  private final Set<Long> pendingBases = new HashSet<>();
+
+  private boolean baseWasAborted;
 
   private long newestId;
   private @Nullable SharedSnapshot newest;
@@ -42,15 +53,28 @@ final class CheckpointHistory {
   /**
    * Records that a checkpoint starts. Returns its parent, whose snapshot the caller must release,
    * or null if it has to write a base.
+   *
+   * @param isWorthExtending false for a chain that should be replaced
+   * @param reserve asked last; false for a chain that must be replaced
    */
   synchronized @Nullable Parent begin(
-      long id, SharedSnapshot snapshot, Predicate<List<Segment>> mayExtend) {
+      long id,
+      SharedSnapshot snapshot,
+      Predicate<List<Segment>> isWorthExtending,
+      Predicate<List<Segment>> reserve) {
     dropNewest();
     if (!closed) {
       newestId = id;
       newest = snapshot.retain();
     }
-    if (parent == null || !mayExtend.test(parent.chain())) {
+    if (parent == null) {
+      return null;
+    }
+    if (!pendingBases.isEmpty() || !(baseWasAborted || isWorthExtending.test(parent.chain()))) {
+      pendingBases.add(id);
+      return null;
+    }
+    if (!reserve.test(parent.chain())) {
       dropParent();
       return null;
     }
@@ -68,10 +92,13 @@ final class CheckpointHistory {
       dropParent();
       parent = new Parent(newest.retain(), newestChain);
       dropNewest();
+    } else if (pendingBases.contains(id)) {
+      dropParent();
     }
   }
 
   synchronized void aborted(long id) {
+    baseWasAborted |= pendingBases.remove(id);
     if (id == newestId) {
       dropNewest();
     }
@@ -91,10 +118,13 @@ final class CheckpointHistory {
     newestChain = null;
   }
 
-  private void dropParent() {
+  /** Makes every checkpoint a base until one is confirmed. */
+  synchronized void dropParent() {
     if (parent != null) {
       parent.snapshot().release();
     }
     parent = null;
+    pendingBases.clear();
+    baseWasAborted = false;
   }
 }

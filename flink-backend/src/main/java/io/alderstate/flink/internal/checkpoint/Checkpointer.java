@@ -86,13 +86,16 @@ public final class Checkpointer {
     if (shared) {
       // Only a base drops expired entries, and the restored one may predate that setting.
       boolean cleansUp = followsRestore && states.stream().anyMatch(s -> s.filter() != null);
-      boolean mayReuse = sharing == SnapshotType.SharingFilesStrategy.FORWARD_BACKWARD && !cleansUp;
+      if (cleansUp || sharing != SnapshotType.SharingFilesStrategy.FORWARD_BACKWARD) {
+        history.dropParent();
+      }
       followsRestore = false;
       parent =
           history.begin(
               checkpointId,
               snapshot,
-              chain -> mayReuse && isWorthExtending(chain, snapshot) && reserve(chain, streams));
+              chain -> isWorthExtending(chain, snapshot),
+              chain -> reserve(chain, streams));
     }
     boolean isCheckpoint = !type.isSavepoint();
     Upload upload =

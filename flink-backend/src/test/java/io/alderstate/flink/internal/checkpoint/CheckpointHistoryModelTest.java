@@ -13,9 +13,11 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Deque;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
 import java.util.concurrent.RunnableFuture;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -44,6 +46,7 @@ class CheckpointHistoryModelTest {
     final long id;
     final Map<String, List<Long>> contents;
     final Deque<RunnableFuture<SnapshotResult<KeyedStateHandle>>> uploads = new ArrayDeque<>();
+    final Deque<Task> uploaders = new ArrayDeque<>();
     final List<KeyedStateHandle> acknowledged = new ArrayList<>();
 
     Checkpoint(long id, Map<String, List<Long>> contents) {
@@ -66,6 +69,9 @@ class CheckpointHistoryModelTest {
   private int retention;
   private long nextId = 1;
   private int longestChain;
+
+  /** The tasks that were told of an abort. Only those may extend a chain past its limit. */
+  private final Set<Task> sawAbort = new HashSet<>();
 
   /** After a restore without a claim: the checkpoint that is the user's, and its folder. */
   private Checkpoint unclaimed;
@@ -109,7 +115,7 @@ class CheckpointHistoryModelTest {
                 .flatMap(checkpoint -> checkpoint.acknowledged.stream())
                 .flatMap(handle -> Storage.filesOf(handle).stream())
                 .toList());
-    assertThat(longestChain).isBetween(incremental ? 2 : 1, incremental ? 4 : 1);
+    assertThat(longestChain).matches(length -> incremental ? length >= 2 : length == 1);
   }
 
   private void step() throws Exception {
@@ -156,6 +162,7 @@ class CheckpointHistoryModelTest {
         unclaimed != null ? CheckpointType.FULL_CHECKPOINT : CheckpointType.CHECKPOINT;
     for (Task task : job.tasks) {
       checkpoint.uploads.add(storage.start(task, checkpoint.id, type));
+      checkpoint.uploaders.add(task);
     }
     pending.add(checkpoint);
     return checkpoint;
@@ -163,10 +170,14 @@ class CheckpointHistoryModelTest {
 
   private void acknowledgeOne(Checkpoint checkpoint) throws Exception {
     var result = FutureUtils.runIfNotDoneAndGet(checkpoint.uploads.remove());
+    Task uploader = checkpoint.uploaders.remove();
     if (result.getJobManagerOwnedSnapshot() != null) {
       KeyedStateHandle handle = storage.register(result, checkpoint.id);
       checkpoint.acknowledged.add(handle);
       longestChain = Math.max(longestChain, Storage.chainLength(handle));
+      if (!sawAbort.contains(uploader)) {
+        assertThat(Storage.chainLength(handle)).isLessThanOrEqualTo(4);
+      }
     }
     if (checkpoint.uploads.isEmpty()) {
       complete(checkpoint);
@@ -225,6 +236,7 @@ class CheckpointHistoryModelTest {
         notice.task().confirm(notice.id());
       } else {
         notice.task().abort(notice.id());
+        sawAbort.add(notice.task());
       }
     }
   }

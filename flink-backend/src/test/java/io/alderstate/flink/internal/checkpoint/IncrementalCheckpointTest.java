@@ -86,6 +86,49 @@ class IncrementalCheckpointTest {
   }
 
   @Test
+  void jobWhoseBasesAlwaysTimeOutStillCompletesCheckpoints() throws Exception {
+    long id = fillChain();
+    for (int length = 5; length <= 7; length++) {
+      KeyedStateHandle base = storage.unconfirmed(task.fill(1, ++id), id);
+      assertThat(Storage.chainLength(base)).isOne();
+      base.discardState();
+      task.abort(id);
+
+      // Another task's base fails this one.
+      storage.unconfirmed(task.fill(1, ++id), id).discardState();
+      task.abort(id);
+
+      KeyedStateHandle delta = storage.checkpoint(task.fill(1, ++id), id);
+      storage.registry.unregisterUnusedState(id);
+      assertThat(Storage.chainLength(delta)).isEqualTo(length);
+      assertFirstKeyIs(id, delta);
+    }
+    assertThat(Storage.chainLength(storage.checkpoint(task, ++id))).isOne();
+    assertThat(Storage.chainLength(storage.checkpoint(task.fill(1, 0), ++id))).isEqualTo(2);
+  }
+
+  @Test
+  void oldChainIsNotUsedWhileAnyBaseMayHaveReplacedIt() throws Exception {
+    long id = fillChain();
+    storage.unconfirmed(task, ++id);
+    storage.registry.unregisterUnusedState(id); // It completed, but its notice is lost.
+    storage.unconfirmed(task, ++id).discardState();
+    task.abort(id);
+
+    KeyedStateHandle next = storage.checkpoint(task.fill(1, 9), ++id);
+    assertThat(Storage.chainLength(next)).isOne();
+    assertFirstKeyIs(9, next);
+  }
+
+  /** Takes checkpoints until the next is due to be a base, and returns the last one's id. */
+  private long fillChain() throws Exception {
+    for (int id = 1; id <= 4; id++) {
+      storage.checkpoint(task.fill(1, id), id);
+    }
+    return 4;
+  }
+
+  @Test
   void chainOfMostlyOverwrittenEntriesGetsANewBase() throws Exception {
     List<Integer> lengths = new ArrayList<>();
     for (int id = 1; id <= 4; id++) {
