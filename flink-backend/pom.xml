@@ -93,6 +93,12 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>org.apache.flink</groupId>
+      <artifactId>flink-avro</artifactId>
+      <version>${flink.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit</artifactId>
       <scope>test</scope>
@@ -172,11 +178,12 @@
   </build>
 
   <profiles>
-    <!-- Runs the same jar on the other supported releases, and on one that it must refuse. -->
+    <!-- Runs the same jar on the oldest and the newest patch of the other supported releases, and
+         on a release that it must refuse. -->
     <profile>
       <id>flink-versions</id>
       <properties>
-        <flink.versions.tests>FlinkReleaseIT, BackendSuiteTest, MigrationSuiteTest, QueueSuiteTest, IncrementalTtlSuiteTest, AgainstOtherBackendsTest, RecoveryJobsTest, AgainstSequentialTest, FunctionCopiesTest</flink.versions.tests>
+        <flink.versions.tests>FlinkReleaseIT, BackendSuiteTest, MigrationSuiteTest, QueueSuiteTest, IncrementalTtlSuiteTest, AgainstOtherBackendsTest, RestoredSerializersTest, RemoteStorageTest, RecoveryJobsTest, AgainstSequentialTest, FunctionCopiesTest</flink.versions.tests>
       </properties>
       <build>
         <plugins>
@@ -207,14 +214,14 @@
                 </configuration>
               </execution>
               <execution>
-                <id>flink-2.1</id>
+                <id>flink-2.1.0</id>
                 <goals>
                   <goal>integration-test</goal>
                 </goals>
                 <configuration>
                   <!-- These three tests of 2.1 demand that turning TTL on or off fails. -->
                   <test>${flink.versions.tests}, !*SuiteTest#testRestoreTtlAndRegisterNonTtlStateCompatFailure+testStateMigrationAfterChangingTTLFrom*</test>
-                  <reportNameSuffix>flink-2.1</reportNameSuffix>
+                  <reportNameSuffix>flink-2.1.0</reportNameSuffix>
                   <systemPropertyVariables>
                     <alder.flink>2.1.0</alder.flink>
                   </systemPropertyVariables>
@@ -253,13 +260,59 @@
                 </configuration>
               </execution>
               <execution>
-                <id>flink-2.2</id>
+                <id>flink-2.1.3</id>
+                <goals>
+                  <goal>integration-test</goal>
+                </goals>
+                <configuration>
+                  <!-- These three tests of 2.1 demand that turning TTL on or off fails. -->
+                  <test>${flink.versions.tests}, !*SuiteTest#testRestoreTtlAndRegisterNonTtlStateCompatFailure+testStateMigrationAfterChangingTTLFrom*</test>
+                  <reportNameSuffix>flink-2.1.3</reportNameSuffix>
+                  <systemPropertyVariables>
+                    <alder.flink>2.1.3</alder.flink>
+                  </systemPropertyVariables>
+                  <classpathDependencyExcludes combine.children="append">
+                    <exclude>org.apache.flink:*</exclude>
+                  </classpathDependencyExcludes>
+                  <additionalClasspathDependencies>
+                    <dependency>
+                      <groupId>org.apache.flink</groupId>
+                      <artifactId>flink-test-utils</artifactId>
+                      <version>2.1.3</version>
+                    </dependency>
+                    <dependency>
+                      <groupId>org.apache.flink</groupId>
+                      <artifactId>flink-runtime</artifactId>
+                      <version>2.1.3</version>
+                      <type>test-jar</type>
+                    </dependency>
+                    <dependency>
+                      <groupId>org.apache.flink</groupId>
+                      <artifactId>flink-core</artifactId>
+                      <version>2.1.3</version>
+                      <type>test-jar</type>
+                    </dependency>
+                    <dependency>
+                      <groupId>org.apache.flink</groupId>
+                      <artifactId>flink-statebackend-changelog</artifactId>
+                      <version>2.1.3</version>
+                    </dependency>
+                    <dependency>
+                      <groupId>org.apache.flink</groupId>
+                      <artifactId>flink-dstl-dfs</artifactId>
+                      <version>2.1.3</version>
+                    </dependency>
+                  </additionalClasspathDependencies>
+                </configuration>
+              </execution>
+              <execution>
+                <id>flink-2.2.0</id>
                 <goals>
                   <goal>integration-test</goal>
                 </goals>
                 <configuration>
                   <test>${flink.versions.tests}</test>
-                  <reportNameSuffix>flink-2.2</reportNameSuffix>
+                  <reportNameSuffix>flink-2.2.0</reportNameSuffix>
                   <systemPropertyVariables>
                     <alder.flink>2.2.0</alder.flink>
                   </systemPropertyVariables>
@@ -293,6 +346,51 @@
                       <groupId>org.apache.flink</groupId>
                       <artifactId>flink-dstl-dfs</artifactId>
                       <version>2.2.0</version>
+                    </dependency>
+                  </additionalClasspathDependencies>
+                </configuration>
+              </execution>
+              <execution>
+                <id>flink-2.2.1</id>
+                <goals>
+                  <goal>integration-test</goal>
+                </goals>
+                <configuration>
+                  <test>${flink.versions.tests}</test>
+                  <reportNameSuffix>flink-2.2.1</reportNameSuffix>
+                  <systemPropertyVariables>
+                    <alder.flink>2.2.1</alder.flink>
+                  </systemPropertyVariables>
+                  <classpathDependencyExcludes combine.children="append">
+                    <exclude>org.apache.flink:*</exclude>
+                  </classpathDependencyExcludes>
+                  <additionalClasspathDependencies>
+                    <dependency>
+                      <groupId>org.apache.flink</groupId>
+                      <artifactId>flink-test-utils</artifactId>
+                      <version>2.2.1</version>
+                    </dependency>
+                    <dependency>
+                      <groupId>org.apache.flink</groupId>
+                      <artifactId>flink-runtime</artifactId>
+                      <version>2.2.1</version>
+                      <type>test-jar</type>
+                    </dependency>
+                    <dependency>
+                      <groupId>org.apache.flink</groupId>
+                      <artifactId>flink-core</artifactId>
+                      <version>2.2.1</version>
+                      <type>test-jar</type>
+                    </dependency>
+                    <dependency>
+                      <groupId>org.apache.flink</groupId>
+                      <artifactId>flink-statebackend-changelog</artifactId>
+                      <version>2.2.1</version>
+                    </dependency>
+                    <dependency>
+                      <groupId>org.apache.flink</groupId>
+                      <artifactId>flink-dstl-dfs</artifactId>
+                      <version>2.2.1</version>
                     </dependency>
                   </additionalClasspathDependencies>
                 </configuration>
