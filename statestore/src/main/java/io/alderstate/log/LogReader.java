@@ -77,6 +77,18 @@ public final class LogReader implements Closeable {
     return new EntryDecoder(blocks, sections.subList(from, Math.max(from, countBelow(last + 1L))));
   }
 
+  /**
+   * Returns the offset in the file that parts the sections below {@code section} from the others,
+   * for a caller that fetches a range of them ahead. It is 0 in a file without entries.
+   */
+  public long offsetOf(int section) {
+    int below = countBelow(section);
+    if (below > 0) {
+      return sections.get(below - 1).end().offset();
+    }
+    return sections.isEmpty() ? 0 : sections.get(0).start().offset();
+  }
+
   /** Closes the input. Closing a cursor does not. */
   @Override
   public void close() throws IOException {

@@ -116,6 +116,30 @@ class LogFileTest {
   }
 
   @Test
+  void offsetsEncloseExactlyTheBytesThatARangeOfSectionsReads() throws IOException {
+    List<Change> changes = Change.random(new Random(3), 500, 300);
+    byte[] file = LogFiles.write(1, Map.of(1, changes, 2, changes, 5, changes));
+    for (int first = 0; first <= 6; first++) {
+      for (int last = first; last <= 6; last++) {
+        Spy input = new Spy(file);
+        LogReader reader = LogReader.open(input, NAME);
+        long opening = input.bytesRead;
+        List<Change> expected = Change.drain(reader.read(first, last));
+        int start = (int) reader.offsetOf(first);
+        int end = (int) reader.offsetOf(last + 1);
+        assertThat(input.bytesRead - opening).isEqualTo(end - start);
+
+        byte[] part = file.clone();
+        LogReader partial = LogFiles.open(part);
+        Arrays.fill(part, 0, start, (byte) 0);
+        Arrays.fill(part, end, part.length, (byte) 0);
+        assertThat(Change.drain(partial.read(first, last))).isEqualTo(expected);
+      }
+    }
+    assertThat(LogFiles.open(LogFiles.write(1, Map.of())).offsetOf(3)).isZero();
+  }
+
+  @Test
   void aFailingInputIsNamedAndTheCursorStaysFailed() throws IOException {
     Spy input = new Spy(LogFiles.write(1, FIXTURE));
     Cursor cursor = LogReader.open(input, NAME).read();

@@ -32,8 +32,15 @@ public final class Storage {
 
   public final SharedStateRegistry registry = new SharedStateRegistryImpl();
   private final Path directory;
+  private final String scheme;
 
   public Storage(Path directory) throws IOException {
+    this(directory, "file");
+  }
+
+  /** Reaches the folder through the Flink file system of that scheme. */
+  public Storage(Path directory, String scheme) throws IOException {
+    this.scheme = scheme;
     this.directory = Files.createDirectories(directory);
   }
 
@@ -42,8 +49,12 @@ public final class Storage {
   }
 
   public CheckpointStreamFactory streams() throws IOException {
-    var exclusive = new org.apache.flink.core.fs.Path(directory.resolve("exclusive").toUri());
-    var shared = new org.apache.flink.core.fs.Path(directory.resolve("shared").toUri());
+    var exclusive =
+        new org.apache.flink.core.fs.Path(
+            scheme, null, directory.resolve("exclusive").toUri().getPath());
+    var shared =
+        new org.apache.flink.core.fs.Path(
+            scheme, null, directory.resolve("shared").toUri().getPath());
     return new FsCheckpointStreamFactory(shared.getFileSystem(), exclusive, shared, 0, 4096);
   }
 

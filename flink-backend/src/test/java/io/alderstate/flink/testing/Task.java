@@ -1,11 +1,13 @@
 package io.alderstate.flink.testing;
 
+import java.io.Closeable;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Consumer;
 import org.apache.flink.api.common.JobID;
 import org.apache.flink.api.common.state.CheckpointListener;
 import org.apache.flink.api.common.state.ListState;
@@ -14,6 +16,7 @@ import org.apache.flink.api.common.state.State;
 import org.apache.flink.api.common.state.StateDescriptor;
 import org.apache.flink.api.common.state.ValueState;
 import org.apache.flink.api.common.typeutils.base.StringSerializer;
+import org.apache.flink.configuration.Configuration;
 import org.apache.flink.core.fs.CloseableRegistry;
 import org.apache.flink.metrics.Gauge;
 import org.apache.flink.metrics.MetricGroup;
@@ -31,6 +34,8 @@ import org.apache.flink.runtime.state.StateBackend;
 import org.apache.flink.runtime.state.TestTaskStateManager;
 import org.apache.flink.runtime.state.storage.JobManagerCheckpointStorage;
 import org.apache.flink.runtime.state.ttl.TtlTimeProvider;
+import org.apache.flink.runtime.taskmanager.TaskManagerRuntimeInfo;
+import org.apache.flink.runtime.util.TestingTaskManagerRuntimeInfo;
 
 /** A keyed backend outside any job, with strings for keys and namespaces. */
 public final class Task implements AutoCloseable {
@@ -54,6 +59,8 @@ public final class Task implements AutoCloseable {
     private List<KeyedStateHandle> handles = List.of();
     private TtlTimeProvider clock = TtlTimeProvider.DEFAULT;
     private LocalRecoveryConfig local = LocalRecoveryConfig.BACKUP_AND_RECOVERY_DISABLED;
+    private TaskManagerRuntimeInfo taskManager = new TestingTaskManagerRuntimeInfo();
+    private Consumer<Closeable> cancellation = registry -> {};
 
     private Builder(StateBackend factory) {
       this.factory = factory;
@@ -83,6 +90,17 @@ public final class Task implements AutoCloseable {
       return this;
     }
 
+    public Builder tempFilesIn(Path directory) {
+      taskManager = new TestingTaskManagerRuntimeInfo(new Configuration(), directory.toFile());
+      return this;
+    }
+
+    /** Hands out what Flink closes to cancel a task that is restoring. */
+    public Builder cancellation(Consumer<Closeable> receiver) {
+      cancellation = receiver;
+      return this;
+    }
+
     public Task restore(KeyedStateHandle... handles) throws Exception {
       return restore(List.of(handles));
     }
@@ -109,6 +127,7 @@ public final class Task implements AutoCloseable {
     environment =
         MockEnvironment.builder()
             .setTaskName("the task")
+            .setTaskManagerRuntimeInfo(plan.taskManager)
             .setManagedMemorySize(64 << 20)
             .setTaskStateManager(
                 TestTaskStateManager.builder().setLocalRecoveryConfig(plan.local).build())
@@ -121,6 +140,7 @@ public final class Task implements AutoCloseable {
             plan.keyGroups, plan.parallelism, plan.index);
     // As in a job, this registry is closed as soon as the backend exists.
     try (CloseableRegistry restoring = new CloseableRegistry()) {
+      plan.cancellation.accept(restoring);
       backend =
           plan.factory.createKeyedStateBackend(
               new KeyedStateBackendParametersImpl<>(

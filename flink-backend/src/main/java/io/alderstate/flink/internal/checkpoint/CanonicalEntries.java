@@ -24,7 +24,6 @@ import org.apache.flink.runtime.state.restore.KeyGroupEntry;
 import org.apache.flink.runtime.state.restore.SavepointRestoreResult;
 import org.apache.flink.runtime.state.restore.ThrowingIterator;
 import org.apache.flink.util.FlinkRuntimeException;
-import org.apache.flink.util.IOUtils;
 import org.apache.flink.util.StateMigrationException;
 import org.jspecify.annotations.Nullable;
 
@@ -41,7 +40,7 @@ final class CanonicalEntries<K> extends ConcatenatedCursor {
   private final StateStore store;
   private final Iterator<KeyedStateHandle> handles;
   private final ClassLoader userCode;
-  private final CloseableRegistry cancellation;
+  private final StorageConnection connection;
 
   private TypeSerializer<K> keySerializer;
   private String fileName = "";
@@ -63,7 +62,7 @@ final class CanonicalEntries<K> extends ConcatenatedCursor {
             .iterator();
     this.keySerializer = keySerializer;
     this.userCode = userCode;
-    this.cancellation = cancellation;
+    this.connection = new StorageConnection(cancellation);
   }
 
   /** Returns the key serializer, reconfigured if the keys that were read need it. */
@@ -74,14 +73,20 @@ final class CanonicalEntries<K> extends ConcatenatedCursor {
   @Override
   @Nullable Cursor nextPart() {
     try {
-      ThrowingIterator<KeyGroup> open = groups;
-      while (open == null || !open.hasNext()) {
-        if (!handles.hasNext()) {
-          return null;
+      while (true) {
+        ThrowingIterator<KeyGroup> open = groups;
+        while (open == null || !open.hasNext()) {
+          if (!handles.hasNext()) {
+            return null;
+          }
+          open = open(handles.next());
         }
-        open = open(handles.next());
+        try (ThrowingIterator<KeyGroupEntry> entries = open.next().getKeyGroupEntries()) {
+          if (entries.hasNext()) {
+            return sorted(entries);
+          }
+        }
       }
-      return sorted(open.next());
     } catch (IOException | StateMigrationException | RuntimeException e) {
       // The format has no checksums, so damage shows as any kind of exception.
       throw new FlinkRuntimeException(
@@ -91,37 +96,34 @@ final class CanonicalEntries<K> extends ConcatenatedCursor {
 
   @Override
   void closeFiles() {
-    if (groups != null && cancellation.unregisterCloseable(groups)) {
-      IOUtils.closeQuietly(groups);
-    }
+    connection.close();
   }
 
   private ThrowingIterator<KeyGroup> open(KeyedStateHandle handle)
       throws IOException, StateMigrationException {
-    closeFiles();
-    fileName =
-        handle instanceof KeyGroupsStateHandle file
-            ? HandleInput.name(file.getDelegateStateHandle())
-            : handle.toString();
+    fileName = handle.toString();
+    KeyedStateHandle source = handle;
+    if (handle instanceof KeyGroupsStateHandle file) {
+      fileName = HandleInput.name(file.getDelegateStateHandle());
+      source = SavepointInput.through(connection, file);
+    }
     var keys = StateSerializerProvider.fromNewRegisteredSerializer(keySerializer);
     SavepointRestoreResult contents =
-        new FullSnapshotRestoreOperation<>(store.keyGroups(), userCode, List.of(handle), keys)
+        new FullSnapshotRestoreOperation<>(store.keyGroups(), userCode, List.of(source), keys)
             .restore()
             .next();
     ThrowingIterator<KeyGroup> opened = contents.getRestoredKeyGroups();
-    cancellation.registerCloseable(opened);
     groups = opened;
     keySerializer = keys.currentSchemaSerializer();
     states = contents.getStateMetaInfoSnapshots().stream().map(store.states()::restore).toList();
     return opened;
   }
 
-  private Cursor sorted(KeyGroup group) throws IOException, StateMigrationException {
+  private Cursor sorted(ThrowingIterator<KeyGroupEntry> entries)
+      throws IOException, StateMigrationException {
     OrderedMap sorted = Engine.DEFAULT.newMap();
-    try (ThrowingIterator<KeyGroupEntry> entries = group.getKeyGroupEntries()) {
-      while (entries.hasNext()) {
-        put(entries.next(), sorted);
-      }
+    while (entries.hasNext()) {
+      put(entries.next(), sorted);
     }
     return sorted.cursor(KeyRange.all(), Direction.ASCENDING);
   }

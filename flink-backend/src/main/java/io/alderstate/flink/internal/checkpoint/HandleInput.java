@@ -1,43 +1,51 @@
 package io.alderstate.flink.internal.checkpoint;
 
+import static java.nio.file.StandardOpenOption.CREATE_NEW;
+import static java.nio.file.StandardOpenOption.DELETE_ON_CLOSE;
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.WRITE;
+
 import io.alderstate.log.LogReader;
 import io.alderstate.log.SeekableInput;
+import java.io.EOFException;
 import java.io.IOException;
-import org.apache.flink.core.fs.CloseableRegistry;
-import org.apache.flink.core.fs.FSDataInputStream;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Path;
+import java.util.UUID;
 import org.apache.flink.runtime.state.StreamStateHandle;
 import org.apache.flink.runtime.state.filemerging.SegmentFileStateHandle;
 import org.apache.flink.runtime.state.filesystem.FileStateHandle;
 import org.apache.flink.runtime.state.memory.ByteStreamStateHandle;
+import org.apache.flink.util.IOUtils;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** A checkpoint file as the log reader wants it. Cancelling the task closes it. */
+/**
+ * A file in checkpoint storage as the log reader wants it. Several share one connection, and each
+ * turn from one to another is a request. So a file's end is kept in memory, and its entries can be
+ * downloaded ahead.
+ */
 final class HandleInput implements SeekableInput {
-  private final FSDataInputStream stream;
-  private final long length;
-  private final CloseableRegistry cancellation;
+  private static final Logger LOG = LoggerFactory.getLogger(HandleInput.class);
 
-  /** Where the stream stands. Seeks are dear on object stores, so none is made needlessly. */
-  private long streamPosition;
+  /** Takes in the whole of a small file, and the index of up to 2,700 key groups of a large one. */
+  private static final int TAIL_BYTES = 64 << 10;
 
-  private HandleInput(FSDataInputStream stream, long length, CloseableRegistry cancellation) {
-    this.stream = stream;
-    this.length = length;
-    this.cancellation = cancellation;
-  }
+  private final StreamStateHandle file;
+  private final StorageConnection connection;
+  private final long tailStart;
 
-  static LogReader openLog(StreamStateHandle file, CloseableRegistry cancellation)
-      throws IOException {
-    FSDataInputStream stream;
-    try {
-      stream = file.openInputStream();
-    } catch (IOException e) {
-      throw new IOException(
-          "Alder state file \"%s\" is missing or cannot be opened. Restore another checkpoint."
-              .formatted(name(file)),
-          e);
-    }
-    cancellation.registerCloseable(stream);
-    return LogReader.open(new HandleInput(stream, file.getStateSize(), cancellation), name(file));
+  private byte @Nullable [] tail;
+  private @Nullable FileChannel download;
+  private long downloadStart;
+  private long downloadEnd;
+
+  HandleInput(StreamStateHandle file, StorageConnection connection) {
+    this.file = file;
+    this.connection = connection;
+    this.tailStart = Math.max(0, file.getStateSize() - TAIL_BYTES);
   }
 
   /** Returns what an error calls the file: its path, if it has one. */
@@ -51,25 +59,80 @@ final class HandleInput implements SeekableInput {
     return file instanceof FileStateHandle plain ? plain.getFilePath().toString() : file.toString();
   }
 
+  LogReader openLog() throws IOException {
+    connection.open(file);
+    return LogReader.open(this, name(file));
+  }
+
+  /**
+   * Copies some bytes to a temporary file, from which they are then read. If that fails they are
+   * read from storage, which is slower, and which reports any fault that lies there.
+   */
+  void download(long start, long end, Path directory) {
+    long stop = Math.min(end, tailStart);
+    if (start >= stop) {
+      return;
+    }
+    Path path = directory.resolve("alder-restore-" + UUID.randomUUID());
+    try {
+      FileChannel copy = FileChannel.open(path, CREATE_NEW, READ, WRITE, DELETE_ON_CLOSE);
+      download = copy;
+      byte[] buffer = new byte[TAIL_BYTES];
+      for (long position = start; position < stop; position += buffer.length) {
+        int count = (int) Math.min(buffer.length, stop - position);
+        readFully(position, buffer, count);
+        for (ByteBuffer rest = ByteBuffer.wrap(buffer, 0, count); rest.hasRemaining(); ) {
+          copy.write(rest);
+        }
+      }
+      downloadStart = start;
+      downloadEnd = stop;
+    } catch (IOException e) {
+      LOG.warn("Could not download {} to {}. It is read block by block.", name(file), path, e);
+      close();
+      connection.close();
+    }
+  }
+
   @Override
   public long length() {
-    return length;
+    return file.getStateSize();
   }
 
   @Override
   public int read(long position, byte[] target, int offset, int count) throws IOException {
-    if (position != streamPosition) {
-      stream.seek(position);
+    if (position >= tailStart) {
+      return SeekableInput.of(tail()).read(position - tailStart, target, offset, count);
     }
-    int read = stream.read(target, offset, count);
-    streamPosition = position + Math.max(read, 0);
-    return read;
+    if (download != null && position >= downloadStart && position < downloadEnd) {
+      return download.read(ByteBuffer.wrap(target, offset, count), position - downloadStart);
+    }
+    return connection.read(file, position, target, offset, count);
   }
 
+  /** Deletes the download. The connection is the caller's to close. */
   @Override
-  public void close() throws IOException {
-    if (cancellation.unregisterCloseable(stream)) {
-      stream.close();
+  public void close() {
+    IOUtils.closeQuietly(download);
+    download = null;
+  }
+
+  private byte[] tail() throws IOException {
+    if (tail == null) {
+      byte[] bytes = new byte[(int) (length() - tailStart)];
+      readFully(tailStart, bytes, bytes.length);
+      tail = bytes;
+    }
+    return tail;
+  }
+
+  private void readFully(long position, byte[] target, int count) throws IOException {
+    for (int done = 0; done < count; ) {
+      int read = connection.read(file, position + done, target, done, count - done);
+      if (read <= 0) {
+        throw new EOFException("The file ends before byte " + (position + count) + ".");
+      }
+      done += read;
     }
   }
 }

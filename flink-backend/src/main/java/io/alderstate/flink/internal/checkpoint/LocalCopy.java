@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
 import org.apache.flink.core.fs.CloseableRegistry;
+import org.apache.flink.core.fs.FileSystem;
 import org.apache.flink.runtime.state.CheckpointStateOutputStream;
 import org.apache.flink.runtime.state.CheckpointStreamWithResultProvider;
 import org.apache.flink.runtime.state.DirectoryStateHandle;
@@ -53,7 +54,7 @@ final class LocalCopy {
         .orElse(null);
   }
 
-  static StreamStateHandle handle(Path file) throws IOException {
+  private static StreamStateHandle handle(Path file) throws IOException {
     return new FileStateHandle(flinkPath(file), Files.size(file));
   }
 
@@ -65,9 +66,11 @@ final class LocalCopy {
   CheckpointStreamWithResultProvider tee(CheckpointStateOutputStream remote, String name) {
     try {
       Files.createDirectories(directory);
-      var path = flinkPath(file(name));
+      // Not the path's own file system: with checkpoints on a mounted share, that one would count
+      // both streams against fs.file.limit.output.
       return new CheckpointStreamWithResultProvider.PrimaryAndSecondaryStream(
-          remote, new FileBasedStateOutputStream(path.getFileSystem(), path));
+          remote,
+          new FileBasedStateOutputStream(FileSystem.getLocalFileSystem(), flinkPath(file(name))));
     } catch (IOException e) {
       fail(e);
       return new CheckpointStreamWithResultProvider.PrimaryStreamOnly(remote);

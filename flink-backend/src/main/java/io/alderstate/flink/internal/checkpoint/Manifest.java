@@ -64,7 +64,8 @@ record Manifest<K>(
       StreamStateHandle file, ClassLoader userCode, CloseableRegistry cancellation)
       throws IOException {
     DataInputDeserializer in;
-    try (LogReader log = HandleInput.openLog(file, cancellation)) {
+    try (StorageConnection connection = new StorageConnection(cancellation);
+        LogReader log = new HandleInput(file, connection).openLog()) {
       in = new DataInputDeserializer(log.metadata());
     }
     int version = in.readInt();

@@ -3,6 +3,7 @@ package io.alderstate.flink.internal.checkpoint;
 import io.alderstate.Cursor;
 import io.alderstate.flink.internal.state.StateStore;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
@@ -27,6 +28,7 @@ public final class Restore<K> {
   private final Collection<KeyedStateHandle> handles;
   private final ClassLoader userCode;
   private final CloseableRegistry cancellation;
+  private final Path tempDirectory;
 
   private TypeSerializer<K> keySerializer;
   private List<Segment> reusableChain = List.of();
@@ -38,6 +40,7 @@ public final class Restore<K> {
     this.handles = task.getStateHandles().stream().filter(Objects::nonNull).toList();
     this.userCode = task.getEnv().getUserCodeClassLoader().asClassLoader();
     this.cancellation = task.getCancelStreamRegistry();
+    this.tempDirectory = task.getEnv().getTaskManagerInfo().getTmpWorkingDirectory().toPath();
     this.keySerializer = task.getKeySerializer();
   }
 
@@ -145,7 +148,7 @@ public final class Restore<K> {
     saved.sort(Comparator.comparingLong(snapshot -> -snapshot.manifest().generation()));
     generation = saved.isEmpty() ? 0 : saved.get(0).manifest().generation();
     List<StoredChain> chains = newestOfEachGroup(saved);
-    try (Cursor entries = new RestoredEntries(store, chains, cancellation)) {
+    try (Cursor entries = new RestoredEntries(store, chains, cancellation, tempDirectory)) {
       store.load(entries);
     }
     // After a rescale the files hold key groups of other tasks, or too few.

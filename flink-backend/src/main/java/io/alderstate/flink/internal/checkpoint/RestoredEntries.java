@@ -11,10 +11,14 @@ import io.alderstate.log.LogReader;
 import io.alderstate.log.Replay;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
+import java.util.PrimitiveIterator;
+import java.util.stream.IntStream;
 import org.apache.flink.core.fs.CloseableRegistry;
+import org.apache.flink.runtime.state.KeyGroupRange;
 import org.apache.flink.util.IOUtils;
 import org.jspecify.annotations.Nullable;
 
@@ -25,42 +29,53 @@ import org.jspecify.annotations.Nullable;
 final class RestoredEntries extends ConcatenatedCursor {
   private final StateStore store;
   private final Iterator<StoredChain> chains;
-  private final CloseableRegistry cancellation;
+  private final StorageConnection connection;
+  private final Path tempDirectory;
   private final List<LogReader> files = new ArrayList<>();
 
   private @Nullable StoredChain chain;
-  private int nextGroup;
-  private int lastGroup;
+
+  /** The key groups of {@link #chain} that are still to be renumbered. */
+  private PrimitiveIterator.OfInt groups = IntStream.empty().iterator();
 
   /** Takes chains whose key groups ascend, do not overlap, and all belong to the store. */
-  RestoredEntries(StateStore store, List<StoredChain> chains, CloseableRegistry cancellation) {
+  RestoredEntries(
+      StateStore store,
+      List<StoredChain> chains,
+      CloseableRegistry cancellation,
+      Path tempDirectory) {
     this.store = store;
     this.chains = chains.iterator();
-    this.cancellation = cancellation;
+    this.connection = new StorageConnection(cancellation);
+    this.tempDirectory = tempDirectory;
   }
 
   @Override
   @Nullable Cursor nextPart() {
-    while (chain == null || nextGroup > lastGroup) {
+    while (chain == null || !groups.hasNext()) {
       if (!chains.hasNext()) {
         return null;
       }
       chain = open(chains.next());
+      KeyGroupRange range = chain.keyGroups();
+      if (chain.keepsStateIds()) {
+        return replay(range.getStartKeyGroup(), range.getEndKeyGroup());
+      }
+      groups =
+          files.stream()
+              .flatMapToInt(file -> IntStream.of(file.sections()))
+              .filter(range::contains)
+              .distinct()
+              .sorted()
+              .iterator();
     }
-    if (!chain.keepsStateIds()) {
-      return renumbered(chain, nextGroup++);
-    }
-    Cursor rest = replay(nextGroup, lastGroup);
-    nextGroup = lastGroup + 1;
-    return rest;
+    return renumbered(chain, groups.nextInt());
   }
 
   private StoredChain open(StoredChain next) {
     closeFiles();
-    nextGroup = next.keyGroups().getStartKeyGroup();
-    lastGroup = next.keyGroups().getEndKeyGroup();
     try {
-      next.open(files, cancellation);
+      next.open(files, connection, tempDirectory);
     } catch (IOException e) {
       throw new UncheckedIOException(e.getMessage(), e);
     }
@@ -92,5 +107,6 @@ final class RestoredEntries extends ConcatenatedCursor {
   void closeFiles() {
     IOUtils.closeAllQuietly(files);
     files.clear();
+    connection.close();
   }
 }

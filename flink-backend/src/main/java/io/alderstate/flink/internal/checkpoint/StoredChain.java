@@ -1,6 +1,7 @@
 package io.alderstate.flink.internal.checkpoint;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import io.alderstate.log.LogReader;
 import java.io.IOException;
@@ -8,22 +9,23 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
-import org.apache.flink.core.fs.CloseableRegistry;
 import org.apache.flink.runtime.state.IncrementalKeyedStateHandle;
 import org.apache.flink.runtime.state.IncrementalLocalKeyedStateHandle;
 import org.apache.flink.runtime.state.IncrementalRemoteKeyedStateHandle;
 import org.apache.flink.runtime.state.KeyGroupRange;
 import org.apache.flink.runtime.state.StreamStateHandle;
+import org.jspecify.annotations.Nullable;
 
 /** Some key groups of one task's native snapshot, in checkpoint storage or in a local copy. */
 final class StoredChain {
   private final KeyGroupRange keyGroups;
   private final List<Integer> stateIds;
-  private final Map<String, StreamStateHandle> files = new LinkedHashMap<>();
+  private final List<String> names;
+  private final Map<String, StreamStateHandle> listed;
+  private final @Nullable Path localCopy;
   private final List<Segment> sharedSegments = new ArrayList<>();
 
   /**
@@ -40,20 +42,20 @@ final class StoredChain {
       throws IOException {
     this.keyGroups = keyGroups;
     this.stateIds = stateIds;
-    Map<String, StreamStateHandle> listed = listedFiles(handle);
+    this.names = List.copyOf(manifest.keySet());
+    this.listed = listedFiles(handle);
+    this.localCopy =
+        handle instanceof IncrementalLocalKeyedStateHandle copy
+            ? copy.getDirectoryStateHandle().getDirectory()
+            : null;
     for (Map.Entry<String, Long> entry : manifest.entrySet()) {
       String name = entry.getKey();
       StreamStateHandle remote = listed.get(name);
-      Path local =
-          handle instanceof IncrementalLocalKeyedStateHandle copy
-              ? copy.getDirectoryStateHandle().getDirectory().resolve(name)
-              : null;
-      StreamStateHandle file = local != null ? LocalCopy.handle(local) : remote;
-      if (file == null) {
+      Path local = localCopy == null ? null : localCopy.resolve(name);
+      if (local == null && remote == null) {
         throw new IOException(
             "Alder state file \"%s\" is missing from the checkpoint's metadata.".formatted(name));
       }
-      files.put(name, file);
       // Savepoints and full checkpoints have private files only, which nothing may build on.
       if (remote != null && !handle.getSharedStateHandles().isEmpty()) {
         sharedSegments.add(new Segment(name, entry.getValue(), remote, local));
@@ -85,16 +87,39 @@ final class StoredChain {
     return stateIds.get(stored);
   }
 
-  /** Opens the files, oldest first, into {@code opened}, which the caller closes in any case. */
-  void open(List<LogReader> opened, CloseableRegistry cancellation) throws IOException {
-    for (Map.Entry<String, StreamStateHandle> file : files.entrySet()) {
-      LogReader log = HandleInput.openLog(file.getValue(), cancellation);
-      opened.add(log);
-      if (!Arrays.equals(log.metadata(), file.getKey().getBytes(UTF_8))) {
-        throw new IOException(
-            "Alder state file \"%s\" was replaced by another. Restore another checkpoint."
-                .formatted(HandleInput.name(file.getValue())));
+  /**
+   * Opens the files into {@code opened}, oldest first, which the caller closes in any case. A merge
+   * reads them all at once, so the deltas are downloaded, and only the base is left to stream.
+   */
+  void open(List<LogReader> opened, StorageConnection connection, Path tempDirectory)
+      throws IOException {
+    for (int index = names.size() - 1; index >= 0; index--) {
+      String name = names.get(index);
+      if (localCopy != null) {
+        Path file = localCopy.resolve(name);
+        opened.add(0, LogReader.open(file));
+        checkName(opened.get(0), name, file.toString());
+      } else {
+        StreamStateHandle file = requireNonNull(listed.get(name));
+        HandleInput input = new HandleInput(file, connection);
+        LogReader log = input.openLog();
+        opened.add(0, log);
+        checkName(log, name, HandleInput.name(file));
+        if (index > 0) {
+          input.download(
+              log.offsetOf(keyGroups.getStartKeyGroup()),
+              log.offsetOf(keyGroups.getEndKeyGroup() + 1),
+              tempDirectory);
+        }
       }
+    }
+  }
+
+  private static void checkName(LogReader log, String name, String path) throws IOException {
+    if (!Arrays.equals(log.metadata(), name.getBytes(UTF_8))) {
+      throw new IOException(
+          "Alder state file \"%s\" was replaced by another. Restore another checkpoint."
+              .formatted(path));
     }
   }
 
