@@ -18,8 +18,12 @@ jobs:
     env:
       # The Testcontainers tests fail without a Docker engine, where elsewhere they are skipped.
       ALDER_REQUIRE_DOCKER: "true"
+      # Likewise the comparison with the released API, which is built from the history.
+      ALDER_REQUIRE_HISTORY: "true"
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
       - uses: actions/setup-java@v4
         with:
           distribution: temurin
