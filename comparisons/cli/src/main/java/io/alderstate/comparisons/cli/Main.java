@@ -108,7 +108,11 @@ public final class Main implements Callable<Integer> {
   @Override
   public Integer call() throws IOException, InterruptedException {
     PrintWriter out = requireNonNull(spec).commandLine().getOut();
-    jobs.check();
+    PrintWriter err = spec.commandLine().getErr();
+    jobs.check(input.files(), jobs.hosts(), err);
+    if (dryRun) {
+      jobs.files().noteUnwritten("--dry-run", err);
+    }
     try (Scratch scratch = new Scratch()) {
       EventFile file = input.hasFile() ? read(scratch.path(), out) : generate(scratch.path());
       String counts = PlainCounts.of(file, file.events()).describe();

@@ -2,6 +2,7 @@ package io.alderstate.comparisons.cli;
 
 import io.alderstate.comparisons.launch.ComparisonException;
 import io.alderstate.comparisons.launch.Jvm;
+import io.alderstate.comparisons.launch.NamedFiles;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -50,7 +51,9 @@ public final class Parallel implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    for (List<String> suite : suites()) {
+    List<List<String>> suites = suites();
+    checkFiles(suites);
+    for (List<String> suite : suites) {
       List<String> small = List.of("-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1");
       int status =
           Jvm.current().command(small, Main.class.getName(), suite).inheritIO().start().waitFor();
@@ -59,6 +62,20 @@ public final class Parallel implements Callable<Integer> {
       }
     }
     return 0;
+  }
+
+  /** A suite knows only its own reports, and would overwrite those of the suite before it. */
+  private static void checkFiles(List<List<String>> suites) throws IOException {
+    NamedFiles named = new NamedFiles();
+    for (String arg : suites.stream().flatMap(List::stream).toList()) {
+      String[] flagAndValue = arg.split("=", 2);
+      if (arg.startsWith("--json=") || arg.startsWith("--html=")) {
+        named.output(flagAndValue[0], Path.of(flagAndValue[1]));
+      } else {
+        named.passedOn("the suites' flags", arg);
+      }
+    }
+    named.check();
   }
 
   /** Returns the arguments of {@code comparisons/run} for each chosen host. */

@@ -1,6 +1,7 @@
 package io.alderstate.comparisons.input;
 
 import io.alderstate.comparisons.launch.ComparisonException;
+import io.alderstate.comparisons.launch.NamedFiles;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
 import java.util.Objects;
@@ -48,6 +49,15 @@ public final class InputOptions {
 
   @Option(names = "--no-quotes", description = "Read quotation marks as plain text.")
   boolean noQuotes;
+
+  /** Returns the input among the command's files, so that no output overwrites it. */
+  public NamedFiles files() {
+    NamedFiles files = new NamedFiles();
+    if (file != null) {
+      files.input("--input", file);
+    }
+    return files;
+  }
 
   /** Returns whether a file is named; refuses flags that do not fit together. */
   public boolean hasFile() {

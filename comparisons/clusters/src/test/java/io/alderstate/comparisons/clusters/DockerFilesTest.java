@@ -212,6 +212,14 @@ class DockerFilesTest {
     assertThat(verify.findValuesAsText("run")).contains(".ci/run");
   }
 
+  @Test
+  void gitHubFetchesAndRequiresTheHistoryOfTheReleasedApi() throws IOException {
+    Object workflow = new Yaml().load(Files.readString(ROOT.resolve(".github/workflows/ci.yml")));
+    JsonNode verify = new ObjectMapper().valueToTree(workflow).at("/jobs/verify");
+    assertThat(verify.at("/env/ALDER_REQUIRE_HISTORY").asBoolean()).isTrue();
+    assertThat(verify.findValuesAsText("fetch-depth")).containsExactly("0");
+  }
+
   /** As the image derives them from its environment. */
   private Map<String, String> kafkaSettings() {
     Map<String, String> settings = new HashMap<>();

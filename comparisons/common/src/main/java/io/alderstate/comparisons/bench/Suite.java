@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
 import io.alderstate.comparisons.launch.ComparisonException;
+import io.alderstate.comparisons.launch.NamedFiles;
 import io.alderstate.comparisons.report.Reading;
 import io.alderstate.comparisons.report.Report;
 import io.alderstate.comparisons.report.ReportFiles;
@@ -113,9 +114,14 @@ public abstract class Suite implements Callable<Integer> {
             .println(
                 row.label() + ": " + row.cells().stream().map(Cell::peer).collect(joining(", ")));
       }
+      files.noteUnwritten("--list", command.getErr());
       return 0;
     }
-    files.check();
+    refuseIgnoredFlags(rows, command.getParseResult());
+    NamedFiles named = new NamedFiles();
+    jvmArgs.forEach(arg -> named.passedOn("--jvm-arg", arg));
+    profilers.forEach(profiler -> named.passedOn("--profiler", profiler));
+    files.check(named);
     Jmh jmh = new Jmh(timing(plan.timing), profilers);
     Samples samples = new Samples();
     for (int round = 0; round < jmh.timing().rounds(); round++) {
@@ -191,6 +197,34 @@ public abstract class Suite implements Callable<Integer> {
       throw new ComparisonException("No row matches --only and --peers. --list shows the rows.");
     }
     return List.copyOf(rows.values());
+  }
+
+  private void refuseIgnoredFlags(List<Row> rows, CommandLine.ParseResult flags) {
+    List<Cell> cells = rows.stream().flatMap(row -> row.cells().stream()).toList();
+    for (String name : params.keySet()) {
+      if (cells.stream().noneMatch(cell -> cell.params().containsKey(name))) {
+        throw new ComparisonException(
+            "--param %s would be ignored: no chosen row has that parameter. --list shows the rows."
+                .formatted(name));
+      }
+    }
+    for (String peer : peers) {
+      if (cells.stream().noneMatch(cell -> cell.peer().equals(peer))) {
+        throw new ComparisonException(
+            "--peers %s would be ignored: no chosen row has that peer. --list shows the rows."
+                .formatted(peer));
+      }
+    }
+    if (rows.stream().allMatch(row -> Probe.class.isAssignableFrom(row.source().type))) {
+      for (String flag : List.of("--warmups", "--iterations", "--time", "--profiler")) {
+        if (flags.hasMatchedOption(flag)) {
+          throw new ComparisonException(
+              flag
+                  + " would be ignored: it is for JMH, which measures none of the chosen rows."
+                  + " --rounds repeats them, and --jvm-arg can add a profiler's agent.");
+        }
+      }
+    }
   }
 
   private static void requireKnown(String what, Collection<String> names, Set<String> known) {

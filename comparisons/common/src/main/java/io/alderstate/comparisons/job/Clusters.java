@@ -47,6 +47,10 @@ final class Clusters {
     return addresses;
   }
 
+  static String flag(Host host) {
+    return host == Host.KAFKA ? "--bootstrap-servers" : "--flink-rest";
+  }
+
   /** What a reader of the report must know about these clusters. */
   void describe(List<Host> used, Map<String, String> described) {
     if (kafka != null && used.contains(Host.KAFKA)) {

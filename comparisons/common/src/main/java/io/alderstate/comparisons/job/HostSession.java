@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.alderstate.comparisons.launch.Jvm;
 import io.alderstate.comparisons.launch.Scratch;
+import io.alderstate.comparisons.trial.HostKeys;
 import io.alderstate.comparisons.trial.Method;
 import io.alderstate.comparisons.trial.Outcome;
 import io.alderstate.comparisons.trial.Steward;
@@ -64,6 +65,17 @@ final class HostSession implements AutoCloseable {
     steward = new Child("Checking " + endpoint, jvm, MODEST, host.stewardClass, scratch.path());
     steward.keepToTheEnd();
     steward.awaitAddress();
+  }
+
+  /** Asks the host which keys of {@code --set} it would ignore. No cluster is contacted. */
+  HostKeys.Ignored ignoredKeys() throws IOException, InterruptedException {
+    Store any = options.stores().get(0);
+    write(new Trial(id, "", Map.of(), 0, any, method, scratch.path().toString(), endpoint));
+    try (Child check = new Child("Checking --set", jvm, MODEST, host.keysClass, scratch.path())) {
+      check.awaitExit(events -> {});
+    }
+    return JSON.readValue(
+        scratch.path().resolve(TrialProcess.OUTCOME_FILE).toFile(), HostKeys.Ignored.class);
   }
 
   /** Puts the workload's input where its trials will read it. */

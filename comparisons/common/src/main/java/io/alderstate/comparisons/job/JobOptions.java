@@ -4,9 +4,12 @@ import com.sun.management.OperatingSystemMXBean;
 import io.alderstate.Engine;
 import io.alderstate.comparisons.launch.Commands;
 import io.alderstate.comparisons.launch.ComparisonException;
+import io.alderstate.comparisons.launch.NamedFiles;
 import io.alderstate.comparisons.report.ReportFiles;
 import io.alderstate.comparisons.trial.Method;
 import io.alderstate.comparisons.trial.Store;
+import java.io.IOException;
+import java.io.PrintWriter;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -79,7 +82,10 @@ public final class JobOptions {
       description = "Between Flink's checkpoints and Kafka's commits. Default: 1s.")
   private Duration checkpointInterval = Duration.ofSeconds(1);
 
-  @Option(names = "--set", paramLabel = "KEY=VALUE", description = "A setting for the host.")
+  @Option(
+      names = "--set",
+      paramLabel = "KEY=VALUE",
+      description = "A setting of Kafka Streams or Flink. One that would be ignored is refused.")
   private Map<String, String> settings = new LinkedHashMap<>();
 
   @Option(names = "--jvm-arg", paramLabel = "ARG", description = "For every measured JVM.")
@@ -90,7 +96,7 @@ public final class JobOptions {
 
   @Mixin ReportFiles files = new ReportFiles();
 
-  /** Refuses bad values, before any time goes into reading input or measuring. */
+  /** Refuses values that are bad in themselves. */
   public void check() {
     Commands.requireAtLeast("--rounds", rounds, 1);
     Commands.requireAtLeast("--warm-up", warmUp, 0);
@@ -108,7 +114,51 @@ public final class JobOptions {
     if (memory != null) {
       Commands.requireAtLeast("--memory, in MiB,", bytes(memory) >> 20, 256);
     }
-    files.check();
+    if (jvmArgs.stream().anyMatch(arg -> arg.startsWith("-Djava.io.tmpdir="))) {
+      throw new ComparisonException(
+          "--jvm-arg=-Djava.io.tmpdir would be ignored: each JVM works in a directory of the"
+              + " comparison's. Move them all with JAVA_TOOL_OPTIONS=-Djava.io.tmpdir=DIRECTORY.");
+    }
+  }
+
+  /**
+   * Refuses bad values and those that would be ignored, before any time goes into reading input or
+   * measuring.
+   *
+   * @param named the command's other files
+   * @param used those of {@link #hosts} that have something to run
+   * @param notices hears of a flag that applies to only a part of the comparison
+   */
+  public void check(NamedFiles named, List<Host> used, PrintWriter notices)
+      throws IOException, InterruptedException {
+    check();
+    jvmArgs.forEach(arg -> named.passedOn("--jvm-arg", arg));
+    settings.forEach((key, value) -> named.passedOn("--set " + key, value));
+    files.check(named);
+    new SettingsCheck(this, used).run(notices);
+    noteUnusedFlags(used, notices);
+  }
+
+  /** These stay allowed so that one command line, such as the containers', serves every host. */
+  private void noteUnusedFlags(List<Host> used, PrintWriter notices) {
+    for (Host host : clusters.addresses().keySet()) {
+      if (!used.contains(host)) {
+        notices.printf(
+            "%s is not used: nothing in this comparison runs on %s.%n",
+            Clusters.flag(host), host.title);
+      }
+    }
+    if (used.contains(Host.FLINK)
+        && clusters.addresses().containsKey(Host.FLINK)
+        && (memory != null || !jvmArgs.isEmpty())) {
+      notices.println(
+          "--memory and --jvm-arg do not reach the cluster at --flink-rest. Its own configuration"
+              + " has taskmanager.memory.process.size and env.java.opts.taskmanager.");
+    }
+  }
+
+  public ReportFiles files() {
+    return files;
   }
 
   public List<Host> hosts() {

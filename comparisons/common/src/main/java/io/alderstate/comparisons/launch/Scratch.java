@@ -64,6 +64,16 @@ public final class Scratch implements AutoCloseable {
     }
   }
 
+  /** Whether this is the directory of some comparison, which that or the next one will delete. */
+  static boolean isOne(Path directory) throws IOException {
+    Path temporary = Path.of(System.getProperty("java.io.tmpdir"));
+    Path parent = directory.getParent();
+    return parent != null
+        && directory.getFileName().toString().startsWith(PREFIX)
+        && Files.exists(directory.resolve(LOCK))
+        && Files.isSameFile(parent, temporary);
+  }
+
   static void closeAll() {
     synchronized (OPEN) {
       OPEN.forEach(Scratch::close);

@@ -1,8 +1,9 @@
 package io.alderstate.comparisons.report;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.alderstate.comparisons.launch.ComparisonException;
+import io.alderstate.comparisons.launch.NamedFiles;
 import java.io.IOException;
+import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
@@ -19,34 +20,46 @@ public final class ReportFiles {
       description = "Write a page with charts, which needs no other file.")
   private @Nullable Path html;
 
-  /** Refuses a file that cannot be written, before any time goes into measuring. */
-  public void check() {
-    check("--json", json);
-    check("--html", html);
+  private NamedFiles named = new NamedFiles();
+
+  /**
+   * Refuses a file that cannot be written or would overwrite another, before any time goes into
+   * measuring.
+   *
+   * @param others the command's other files, to which these are added
+   */
+  public void check(NamedFiles others) throws IOException {
+    named = others;
+    if (json != null) {
+      named.output("--json", json);
+    }
+    if (html != null) {
+      named.output("--html", html);
+    }
+    named.check();
   }
 
+  /** Says so if a report was asked for, although {@code flag} keeps the command from measuring. */
+  public void noteUnwritten(String flag, PrintWriter notices) {
+    if (json != null || html != null) {
+      notices.println(flag + " measures nothing, so no report is written.");
+    }
+  }
+
+  /**
+   * Checks again before each file. Where letter case does not count, two names turn out to be one
+   * file only once it exists.
+   */
   public void write(Report report) throws IOException {
     if (json != null) {
+      named.check();
       Files.writeString(
           json,
           new ObjectMapper().writerWithDefaultPrettyPrinter().writeValueAsString(report) + "\n");
     }
     if (html != null) {
+      named.check();
       Files.writeString(html, HtmlPage.of(report));
-    }
-  }
-
-  private static void check(String flag, @Nullable Path file) {
-    if (file == null) {
-      return;
-    }
-    Path directory = file.toAbsolutePath().getParent();
-    if (directory == null
-        || Files.isDirectory(file)
-        || !Files.isDirectory(directory)
-        || !Files.isWritable(Files.exists(file) ? file : directory)) {
-      throw new ComparisonException(
-          flag + " cannot write to " + file + ". Name a file in a writable directory that exists.");
     }
   }
 }

@@ -113,10 +113,16 @@ public class SuiteTest {
     "--only=nothing, No row matches",
     "--rounds=0, --rounds must be at least 1",
     "--time=5, 500ms or 2s",
-    "--json=absent/out.json, cannot write"
+    "--json=absent/out.json, cannot write",
+    "--json=target/r --html=target/../target/r, is the same file as --json",
+    "--json=target/r --profiler=async:libPath=target/r, is the same file as a file in --profiler",
+    "--only=process --param=size=2, --param size would be ignored",
+    "'--only=hash --peers=a,broken', --peers broken would be ignored",
+    "--only=process --time=1s, --time would be ignored",
+    "--only=process --profiler=gc, --profiler would be ignored"
   })
-  void failureNamesItsCause(String flag, String message) {
-    assertThat(run(flag)).isNotZero();
+  void failureNamesItsCause(String flags, String message) {
+    assertThat(run(flags.split(" ", -1))).isNotZero();
     assertThat(err.toString()).contains(message);
   }
 }

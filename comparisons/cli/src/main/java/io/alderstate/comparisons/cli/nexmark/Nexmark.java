@@ -8,6 +8,7 @@ import io.alderstate.comparisons.job.Host;
 import io.alderstate.comparisons.job.JobOptions;
 import io.alderstate.comparisons.job.Workload;
 import io.alderstate.comparisons.launch.ComparisonException;
+import io.alderstate.comparisons.launch.NamedFiles;
 import io.alderstate.comparisons.nexmark.Query;
 import io.alderstate.comparisons.report.Report;
 import java.io.IOException;
@@ -65,9 +66,15 @@ public final class Nexmark implements Callable<Integer> {
   @Override
   public Integer call() throws IOException, InterruptedException {
     PrintWriter out = requireNonNull(spec).commandLine().getOut();
-    jobs.check();
+    List<Workload> workloads = workloads();
+    List<Host> hosts =
+        workloads.stream().flatMap(each -> each.jobs().keySet().stream()).distinct().toList();
+    jobs.check(new NamedFiles(), hosts, spec.commandLine().getErr());
+    if (spec.commandLine().getParseResult().hasMatchedOption("--queries")) {
+      refuseQueriesWithoutHost(hosts);
+    }
     Report report =
-        new Comparison(jobs, workloads())
+        new Comparison(jobs, workloads)
             .run(
                 "Nexmark",
                 Map.of("input", "seeded generated events, at scale " + scale),
@@ -75,6 +82,16 @@ public final class Nexmark implements Callable<Integer> {
                 Means::addTo);
     out.println(Means.table(report) + "\nEvery result equals the plain computation.");
     return 0;
+  }
+
+  private void refuseQueriesWithoutHost(List<Host> hosts) {
+    for (Query query : queries) {
+      if (hosts.stream().noneMatch(query::runsOn)) {
+        throw new ComparisonException(
+            "--queries %s would be ignored: Kafka Streams has only q3, q5, q8 and q11. Leave it out, or add flink to --host."
+                .formatted(query));
+      }
+    }
   }
 
   List<Workload> workloads() {
@@ -91,7 +108,7 @@ public final class Nexmark implements Callable<Integer> {
           .map(query -> query.workload(host, Math.round(scale * query.defaultEvents(host))))
           .forEach(workloads::add);
     }
-    if (workloads.isEmpty()) {
+    if (workloads.isEmpty() && !jobs.hosts().isEmpty()) {
       throw new ComparisonException(
           "Kafka Streams has none of these queries: %s. Choose from q3, q5, q8 and q11, or use --host flink."
               .formatted(queries.stream().map(Query::toString).collect(joining(", "))));

@@ -56,6 +56,9 @@ class NexmarkTest {
       value = {
         "--queries=q4 | Q20",
         "--queries=q7 --host=kafka | Kafka Streams has none of these queries: q7",
+        "--queries=q3,q7 --host=kafka --scale=0.001 --stores=heap | --queries q7 would be ignored",
+        "--queries=q7 --set=alder.max.bytes=1 --scale=0.001 --stores=alder | Flink ignores --set",
+        "--json=target/r --html=target/r --queries=q7 --scale=0.001 --stores=heap | the same file",
         "--scale=0 | --scale must lie between",
         "--scale=NaN | --scale must lie between"
       })

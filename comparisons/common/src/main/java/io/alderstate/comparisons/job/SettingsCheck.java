@@ -1,0 +1,131 @@
+package io.alderstate.comparisons.job;
+
+import static java.util.Objects.requireNonNull;
+
+import io.alderstate.comparisons.launch.ComparisonException;
+import io.alderstate.comparisons.launch.Jvm;
+import io.alderstate.comparisons.trial.Method;
+import io.alderstate.comparisons.trial.Store;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * Refuses a key of {@code --set} that no chosen host or store would read, since the report would
+ * list it beside figures that it had no part in. Where one host of two reads a key, says so.
+ */
+final class SettingsCheck {
+  /** The same setting in both hosts. */
+  private record Twins(String kafka, String flink) {
+    String of(Host host) {
+      return host == Host.KAFKA ? kafka : flink;
+    }
+
+    boolean has(String key) {
+      return key.equals(kafka) || key.equals(flink);
+    }
+  }
+
+  private static final Twins STORE = new Twins("dsl.store.suppliers.class", "state.backend.type");
+  private static final Twins ENGINE = new Twins("alder.engine", "state.backend.alder.engine");
+  private static final List<Twins> TWINS =
+      List.of(STORE, ENGINE, new Twins("alder.max.bytes", "state.backend.alder.max-bytes"));
+
+  /** Leads the keys that only one family of stores reads; named as in {@code --stores}. */
+  private static final Map<String, Twins> PREFIXES =
+      Map.of(
+          "alder", new Twins("alder.", "state.backend.alder."),
+          "rocksdb", new Twins("rocksdb.", "state.backend.rocksdb."));
+
+  private final JobOptions options;
+  private final List<Host> hosts;
+  private final Method method;
+  private final Map<String, String> settings;
+
+  SettingsCheck(JobOptions options, List<Host> hosts) {
+    this.options = options;
+    this.hosts = hosts;
+    this.method = options.method(0);
+    this.settings = method.settings();
+  }
+
+  void run(PrintWriter notices) throws IOException, InterruptedException {
+    if (settings.isEmpty()) {
+      return;
+    }
+    Map<Host, Map<String, String>> answers = new EnumMap<>(Host.class);
+    for (Host host : hosts) {
+      refuseOverridingStores(host);
+      try (HostSession session =
+          new HostSession(host, Jvm.ofModule(host.toString()), options, method)) {
+        answers.put(host, session.ignoredKeys().reasons());
+      }
+    }
+    List<String> refusals = new ArrayList<>();
+    for (String key : settings.keySet()) {
+      List<String> ignoring = new ArrayList<>();
+      for (Host host : hosts) {
+        whyIgnored(host, key, requireNonNull(answers.get(host)))
+            .ifPresent(
+                why -> ignoring.add("%s ignores --set %s. %s".formatted(host.title, key, why)));
+      }
+      if (ignoring.size() == hosts.size()) {
+        refusals.addAll(ignoring);
+      } else if (!isSetInBothHosts(key)) {
+        ignoring.forEach(notices::println);
+      }
+    }
+    if (!refusals.isEmpty()) {
+      throw new ComparisonException(String.join("\n", refusals) + "\nNothing was run.");
+    }
+  }
+
+  private Optional<String> whyIgnored(Host host, String key, Map<String, String> answer) {
+    for (Twins twins : TWINS) {
+      if (twins.has(key) && !key.equals(twins.of(host))) {
+        return Optional.of("Its key is " + twins.of(host) + ".");
+      }
+    }
+    if (answer.containsKey(key) || settings.containsKey(STORE.of(host))) {
+      return Optional.ofNullable(answer.get(key));
+    }
+    return PREFIXES.entrySet().stream()
+        .filter(prefix -> key.startsWith(prefix.getValue().of(host)))
+        .map(Map.Entry::getKey)
+        .filter(store -> !isChosen(new Store(store).family()))
+        .map(store -> "None of --stores reads it. Add " + store + " there.")
+        .findFirst();
+  }
+
+  private boolean isChosen(Store.Family family) {
+    return options.stores().stream().anyMatch(store -> store.family() == family);
+  }
+
+  private boolean isSetInBothHosts(String key) {
+    return TWINS.stream()
+        .filter(twins -> twins.has(key))
+        .anyMatch(twins -> settings.keySet().containsAll(List.of(twins.kafka(), twins.flink())));
+  }
+
+  /** Settings are applied last, so these would measure one store under the names of others. */
+  private void refuseOverridingStores(Host host) {
+    if (settings.containsKey(STORE.of(host)) && options.stores().size() > 1) {
+      throw new ComparisonException(
+          "--set %s would replace every one of --stores. Choose the stores with that flag, or give it a single one."
+              .formatted(STORE.of(host)));
+    }
+    String engine = settings.get(ENGINE.of(host));
+    for (Store store : options.stores()) {
+      boolean namesEngine = store.family() == Store.Family.ALDER && !store.name().equals("alder");
+      if (engine != null && namesEngine && !engine.strip().equalsIgnoreCase(store.name())) {
+        throw new ComparisonException(
+            "--set %s would replace the engine of the store %s. Name the engine in --stores, as in --stores %s,rocksdb."
+                .formatted(ENGINE.of(host), store.name(), engine));
+      }
+    }
+  }
+}
