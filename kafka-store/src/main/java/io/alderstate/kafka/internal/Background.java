@@ -1,13 +1,12 @@
 package io.alderstate.kafka.internal;
 
+import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.RunnableScheduledFuture;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
-/**
- * Alder's two daemon threads. Each starts when it has work and ends when it has had none a while.
- */
+/** Alder's daemon threads. Each starts when it has work and ends when it has had none a while. */
 public final class Background {
   private static final ScheduledThreadPoolExecutor TIMER = thread("alder-timer");
 
@@ -38,6 +37,20 @@ public final class Background {
   /** Queues a task that may wait for the disk or the broker. */
   public static void write(long delayMs, Runnable task) {
     Future<?> unused = WRITER.schedule(task, delayMs, TimeUnit.MILLISECONDS);
+  }
+
+  /**
+   * Returns an executor that gives each task a thread, for calls to Kafka's clients that may block.
+   * Those load plug-ins by name, so the threads get the caller's context class loader.
+   */
+  public static Executor clientThreads() {
+    ClassLoader loader = Thread.currentThread().getContextClassLoader();
+    return task -> {
+      Thread thread = new Thread(task, "alder-client");
+      thread.setDaemon(true);
+      thread.setContextClassLoader(loader);
+      thread.start();
+    };
   }
 
   private static ScheduledThreadPoolExecutor thread(String name) {

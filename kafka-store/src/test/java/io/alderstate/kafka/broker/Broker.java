@@ -23,6 +23,7 @@ import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.Uuid;
+import org.apache.kafka.common.security.plain.PlainLoginModule;
 import org.apache.kafka.common.serialization.StringDeserializer;
 import org.apache.kafka.common.serialization.StringSerializer;
 import org.apache.kafka.common.utils.Time;
@@ -34,7 +35,16 @@ import org.junit.jupiter.api.extension.ParameterResolver;
 
 /** A broker in this JVM, on 127.0.0.1. All tests share one, each with topics of its own. */
 final class Broker implements AutoCloseable {
+  /** What a client needs to get in at {@link #loginAddress}. */
+  static final Map<String, Object> LOGIN =
+      Map.of(
+          "security.protocol", "SASL_PLAINTEXT",
+          "sasl.mechanism", "PLAIN",
+          "sasl.jaas.config",
+              PlainLoginModule.class.getName() + " required username=\"test\" password=\"test\";");
+
   final String address;
+  final String loginAddress;
   final Admin admin;
   private final Path directory = Files.createTempDirectory("alder-broker");
   private final KafkaRaftServer server;
@@ -59,7 +69,9 @@ final class Broker implements AutoCloseable {
     String controller;
     InetAddress loopback = InetAddress.getByAddress(new byte[] {127, 0, 0, 1});
     try (ServerSocket first = new ServerSocket(0, 1, loopback);
-        ServerSocket second = new ServerSocket(0, 1, loopback)) {
+        ServerSocket second = new ServerSocket(0, 1, loopback);
+        ServerSocket third = new ServerSocket(0, 1, loopback)) {
+      loginAddress = "127.0.0.1:" + third.getLocalPort();
       address = "127.0.0.1:" + first.getLocalPort();
       controller = "127.0.0.1:" + second.getLocalPort();
     }
@@ -71,8 +83,11 @@ final class Broker implements AutoCloseable {
             process.roles=broker,controller
             controller.listener.names=CONTROLLER
             controller.quorum.voters=1@%2$s
-            listeners=PLAINTEXT://%1$s,CONTROLLER://%2$s
-            advertised.listeners=PLAINTEXT://%1$s
+            listeners=PLAINTEXT://%1$s,CONTROLLER://%2$s,SASL_PLAINTEXT://%3$s
+            advertised.listeners=PLAINTEXT://%1$s,SASL_PLAINTEXT://%3$s
+            listener.security.protocol.map=PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,SASL_PLAINTEXT:SASL_PLAINTEXT
+            sasl.enabled.mechanisms=PLAIN
+            listener.name.sasl_plaintext.plain.sasl.jaas.config=%4$s required user_test="test";
             auto.create.topics.enable=false
             offsets.topic.num.partitions=1
             offsets.topic.replication.factor=1
@@ -82,7 +97,7 @@ final class Broker implements AutoCloseable {
             group.initial.rebalance.delay.ms=0
             log.cleaner.dedupe.buffer.size=2097152
             """
-                .formatted(address, controller)));
+                .formatted(address, controller, loginAddress, PlainLoginModule.class.getName())));
     config.put("log.dirs", directory.toString());
     new Formatter()
         .setPrintStream(new PrintStream(OutputStream.nullOutputStream(), false, UTF_8))

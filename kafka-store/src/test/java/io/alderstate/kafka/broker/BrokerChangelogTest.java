@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.alderstate.kafka.internal.snapshot.BrokerChangelog;
 import io.alderstate.kafka.internal.snapshot.Changelog;
+import io.alderstate.kafka.internal.snapshot.SharedClients;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
@@ -29,27 +30,29 @@ class BrokerChangelogTest {
     ProducerRecord<String, String> record = new ProducerRecord<>("outcomes", "k", "v");
     try (KafkaProducer<String, String> producer =
             broker.producer(Map.of("transactional.id", "outcomes"));
-        Changelog changelog = new BrokerChangelog(config, "outcomes", 0, false);
-        Changelog input = new BrokerChangelog(config, "outcomes", 0, true)) {
+        Changelog changelog =
+            new BrokerChangelog(SharedClients.of(this, "test"), config, "outcomes", 0, false);
+        Changelog input =
+            new BrokerChangelog(SharedClients.of(this, "test"), config, "outcomes", 0, true)) {
       producer.initTransactions();
       producer.beginTransaction();
       long aborted = producer.send(record).get().offset();
       AtomicInteger polls = new AtomicInteger();
-      assertThat(changelog.awaitCommit(0, aborted + 1, () -> polls.incrementAndGet() > 10))
+      assertThat(changelog.confirmCommit(0, aborted + 1, () -> polls.incrementAndGet() > 10).get())
           .isEmpty();
       assertThat(polls).as("it waited for the open transaction").hasValue(11);
       producer.abortTransaction();
-      assertThat(changelog.awaitCommit(0, aborted + 1, () -> false)).isEmpty();
+      assertThat(changelog.confirmCommit(0, aborted + 1, () -> false).get()).isEmpty();
 
       producer.beginTransaction();
       long first = producer.send(record).get().offset();
       long last = producer.send(record).get().offset();
       producer.commitTransaction();
-      assertThat(changelog.awaitCommit(0, aborted + 1, () -> false)).isEmpty();
-      assertThat(changelog.awaitCommit(0, first + 1, () -> false)).hasValue(last);
-      assertThat(changelog.awaitCommit(0, last + 1, () -> false))
-          .hasValue(changelog.status().ends().get(0));
-      assertThat(input.awaitCommit(0, last + 1, () -> false))
+      assertThat(changelog.confirmCommit(0, aborted + 1, () -> false).get()).isEmpty();
+      assertThat(changelog.confirmCommit(0, first + 1, () -> false).get()).hasValue(last);
+      assertThat(changelog.confirmCommit(0, last + 1, () -> false).get())
+          .hasValue(changelog.status().get().ends().get(0));
+      assertThat(input.confirmCommit(0, last + 1, () -> false).get())
           .as("the group has committed nothing")
           .isEmpty();
     }
@@ -67,7 +70,8 @@ class BrokerChangelogTest {
                 Map.of("group.id", "pending", "bootstrap.servers", broker.address),
                 new ByteArrayDeserializer(),
                 new ByteArrayDeserializer());
-        Changelog input = new BrokerChangelog(config, "pending", 0, true)) {
+        Changelog input =
+            new BrokerChangelog(SharedClients.of(this, "test"), config, "pending", 0, true)) {
       producer.initTransactions();
       producer.beginTransaction();
       producer.sendOffsetsToTransaction(
@@ -82,8 +86,8 @@ class BrokerChangelogTest {
             return polls.get() > 1000;
           };
 
-      assertThat(input.awaitCommit(0, 5, commitOnFirstPoll)).hasValue(5);
-      assertThat(input.awaitCommit(0, 6, () -> false)).isEmpty();
+      assertThat(input.confirmCommit(0, 5, commitOnFirstPoll).get()).hasValue(5);
+      assertThat(input.confirmCommit(0, 6, () -> false).get()).isEmpty();
     }
   }
 }

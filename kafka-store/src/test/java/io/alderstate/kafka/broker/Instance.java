@@ -17,6 +17,7 @@ import org.apache.kafka.streams.KafkaStreams;
 import org.apache.kafka.streams.StreamsBuilder;
 import org.apache.kafka.streams.TaskMetadata;
 import org.apache.kafka.streams.ThreadMetadata;
+import org.apache.kafka.streams.Topology;
 import org.apache.kafka.streams.errors.StreamsUncaughtExceptionHandler;
 import org.apache.kafka.streams.processor.StateRestoreListener;
 
@@ -28,9 +29,16 @@ final class Instance implements AutoCloseable {
   private final Map<String, Long> resumedAt = new ConcurrentHashMap<>();
 
   Instance(Properties config, Consumer<StreamsBuilder> topology) {
+    this(config, topology, built -> new KafkaStreams(built, config));
+  }
+
+  Instance(
+      Properties config,
+      Consumer<StreamsBuilder> topology,
+      Function<Topology, KafkaStreams> constructor) {
     StreamsBuilder builder = new StreamsBuilder();
     topology.accept(builder);
-    streams = new KafkaStreams(builder.build(config), config);
+    streams = constructor.apply(builder.build(config));
     streams.setUncaughtExceptionHandler(
         error -> {
           failure.set(error);

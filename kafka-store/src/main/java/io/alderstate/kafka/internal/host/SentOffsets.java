@@ -1,13 +1,22 @@
 package io.alderstate.kafka.internal.host;
 
+import static java.util.Objects.requireNonNull;
+
+import java.lang.reflect.Field;
 import java.util.Map;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.streams.processor.StateStoreContext;
 import org.apache.kafka.streams.processor.internals.RecordCollector;
+import org.apache.kafka.streams.processor.internals.RecordCollectorImpl;
 import org.jspecify.annotations.Nullable;
 
 /** How far the broker has acknowledged what a task has sent to one partition. */
 public final class SentOffsets {
+  public static final String FIELD = "RecordCollectorImpl.offsets";
+
+  /** The public offsets() copies the map, and may fail unless the producer is idle. */
+  private static final @Nullable Field OFFSETS = findField();
+
   private final StateStoreContext context;
   private final TopicPartition partition;
   private final Thread thread = Thread.currentThread();
@@ -20,26 +29,28 @@ public final class SentOffsets {
 
   private long next;
 
-  /** Call this on the task's stream thread. */
+  /** Call this on the task's stream thread, if {@link #isAvailable}. */
   public SentOffsets(StateStoreContext context, TopicPartition partition) {
     this.context = context;
     this.partition = partition;
-    watchCollector(); // On an unknown build of Kafka, fail before anything is written.
+  }
+
+  /** Returns false on a build of Kafka whose private {@link #FIELD} is missing or out of reach. */
+  public static boolean isAvailable() {
+    return OFFSETS != null;
+  }
+
+  /** Returns false if this is not the task's own thread, or the task sends nothing. */
+  public boolean canFlush() {
+    return thread.equals(Thread.currentThread()) && collector() != null;
   }
 
   /**
    * Waits until the broker has answered everything that the task sent. A lost record does not
    * always make this throw: Kafka reports it once, to whoever asks first.
-   *
-   * @return false if this is not the task's own thread, or the task sends nothing
    */
-  public boolean flush() {
-    RecordCollector collector = collector();
-    if (collector == null || !thread.equals(Thread.currentThread())) {
-      return false;
-    }
-    collector.flush();
-    return true;
+  public void flush() {
+    requireNonNull(collector()).flush();
   }
 
   /** Returns the offset after the last record acknowledged, or 0. It is exact after any flush. */
@@ -56,10 +67,27 @@ public final class SentOffsets {
   private void watchCollector() {
     RecordCollector collector = collector();
     if (collector != null && collector != watched) {
-      // The public offsets() copies the map, and may fail unless the producer is idle.
-      lastOffsets = Internals.get(collector, "offsets", Map.class);
+      lastOffsets = offsetsOf(collector);
       watched = collector;
       next = 0;
+    }
+  }
+
+  /** An unknown collector acknowledges nothing, so its stores warn and take no snapshot. */
+  private static Map<?, ?> offsetsOf(RecordCollector collector) {
+    try {
+      return OFFSETS != null && OFFSETS.get(collector) instanceof Map<?, ?> map ? map : Map.of();
+    } catch (IllegalAccessException | IllegalArgumentException e) {
+      return Map.of();
+    }
+  }
+
+  private static @Nullable Field findField() {
+    try {
+      Field field = RecordCollectorImpl.class.getDeclaredField("offsets");
+      return Map.class.isAssignableFrom(field.getType()) && field.trySetAccessible() ? field : null;
+    } catch (NoSuchFieldException | SecurityException | LinkageError e) {
+      return null;
     }
   }
 

@@ -2,16 +2,18 @@ package io.alderstate.kafka.internal.snapshot;
 
 import io.alderstate.Cursor;
 import io.alderstate.kafka.internal.data.Table;
+import io.alderstate.kafka.internal.snapshot.WaitBudget.Deadline;
 import io.alderstate.log.LogReader;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Duration;
-import java.util.HashMap;
 import java.util.Map;
-import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
-import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.Uuid;
 import org.apache.kafka.streams.query.Position;
 import org.jspecify.annotations.Nullable;
@@ -20,16 +22,32 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Loads and saves one store's snapshot, checking each against the changelog. Neither a bad file nor
- * a failing disk or broker gets past it as an exception. One thread uses it at a time.
+ * a failing disk or broker gets past it as an exception. The task's thread and the background
+ * writer share it. Its monitor guards the file, and nobody holds it while waiting for the broker.
  */
 public final class Archive {
   private static final Logger LOG = LoggerFactory.getLogger(Archive.class);
+
+  private static final String KEPT_UNUSED =
+      "{} keeps {} unused and replays its changelog in full: {}";
+
+  /** How long the background waits for a transaction to end. */
+  private static final Duration COMMIT_TIMEOUT = Duration.ofMinutes(1);
+
+  /** How often it looks meanwhile whether the store has been closed. */
+  private static final long CANCEL_CHECK_MS = 20;
+
+  /** What the broker said about a capture. The offsets are null if it is not known as committed. */
+  private record Verdict(Changelog.Status status, @Nullable Map<Integer, Long> nextOffsets) {}
 
   private final String store;
   private final String layout;
   private final SnapshotFile file;
   private final Changelog changelog;
   private final boolean exactlyOnce;
+
+  /** The status asked for when the store was opened; null once it has been taken into account. */
+  private @Nullable CompletableFuture<Changelog.Status> opening;
 
   /** The topic that the store was restored from; null until the broker has answered. */
   private @Nullable Uuid topicId;
@@ -73,29 +91,42 @@ public final class Archive {
     return durationMs;
   }
 
-  /** Fills the table and the position if the snapshot can be trusted. Returns where to go on. */
-  Map<Integer, Long> load(Table table, Position position) {
+  /**
+   * Fills the table and the position if the snapshot can be trusted. Returns where to go on.
+   *
+   * @param deadline null if the snapshot must be loaded however long that takes
+   */
+  Map<Integer, Long> load(Table table, Position position, @Nullable Deadline deadline) {
     file.deletePartial();
+    CompletableFuture<Changelog.Status> asked = changelog.status();
+    opening = asked;
+    if (!file.exists()) {
+      return Map.of();
+    }
+    Changelog.Status status;
+    try {
+      status = changelog.await(asked, remainingNanos(deadline));
+    } catch (BrokerUnavailableException e) {
+      LOG.info(KEPT_UNUSED, store, file, e.getMessage());
+      return Map.of();
+    } catch (IOException e) {
+      LOG.warn(KEPT_UNUSED, store, file, e.getMessage());
+      return Map.of();
+    }
+    BooleanSupplier late = () -> remainingNanos(deadline) == 0;
     Map<Integer, Long> loaded = null;
     String objection;
-    try {
-      Changelog.Status status = status();
-      goal = status;
-      if (!file.exists()) {
-        return Map.of();
-      }
-      try (LogReader reader = file.open();
-          Cursor rows = reader.read()) {
-        Stamp stamp = Stamp.decode(reader.metadata());
-        objection = stamp.objection(layout, status);
-        if (objection == null) {
-          table.load(rows, stamp.counters());
-          position.merge(stamp.position());
-          takenAt = stamp.takenAt();
-          completeAt = status.isReadTo(stamp.nextOffsets()) ? status.askedAt() : stamp.completeAt();
-          LOG.info("{} loaded {} entries, up to {}", store, reader.entries(), stamp.nextOffsets());
-          loaded = stamp.nextOffsets();
-        }
+    try (LogReader reader = file.open(late);
+        Cursor rows = reader.read()) {
+      Stamp stamp = Stamp.decode(reader.metadata());
+      objection = stamp.objection(layout, status);
+      if (objection == null) {
+        table.load(rows, stamp.counters());
+        position.merge(stamp.position());
+        takenAt = stamp.takenAt();
+        completeAt = status.isReadTo(stamp.nextOffsets()) ? status.askedAt() : stamp.completeAt();
+        LOG.info("{} loaded {} entries, up to {}", store, reader.entries(), stamp.nextOffsets());
+        loaded = stamp.nextOffsets();
       }
     } catch (IOException | UncheckedIOException e) {
       objection = String.valueOf(e.getMessage());
@@ -103,7 +134,13 @@ public final class Archive {
     if (loaded != null) {
       return loaded;
     }
-    if (file.exists()) {
+    if (late.getAsBoolean()) {
+      LOG.warn(
+          KEPT_UNUSED,
+          store,
+          file,
+          "reading it would bring its thread too close to max.poll.interval.ms or transaction.timeout.ms");
+    } else {
       LOG.warn("{} dropped {} and replays its changelog in full: {}", store, file, objection);
       discard();
     }
@@ -111,31 +148,44 @@ public final class Archive {
   }
 
   /** Writes {@code capture} if it proves to be committed. Returns false if it was not written. */
-  boolean save(Capture capture, Duration commitTimeout, BooleanSupplier cancelled) {
+  boolean saveInBackground(Capture capture, BooleanSupplier cancelled) {
+    long start = System.nanoTime();
+    BooleanSupplier giveUp =
+        () -> cancelled.getAsBoolean() || System.nanoTime() - start > COMMIT_TIMEOUT.toNanos();
     try {
-      long start = System.nanoTime();
-      Map<Integer, Long> nextOffsets =
-          committedOffsets(
-              capture,
-              () ->
-                  cancelled.getAsBoolean() || System.nanoTime() - start > commitTimeout.toNanos());
-      if (nextOffsets == null) {
-        LOG.info("{} skipped a snapshot whose transaction was not seen to commit", store);
-        return false;
-      }
-      Stamp stamp = stamp(capture, nextOffsets, status());
-      long writing = System.nanoTime();
-      file.write(stamp, capture.view().rows(), cancelled);
-      durationMs = TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - writing);
-      takenAt = capture.takenAt();
-      return true;
+      return write(capture, awaitInBackground(verify(capture, giveUp), giveUp), cancelled);
     } catch (IOException | RuntimeException e) {
       if (!cancelled.getAsBoolean()) {
-        LOG.warn(
-            "{} could not write {}. The next restart replays more: {}", store, file, e.toString());
+        logFailure(e);
       }
       return false;
     }
+  }
+
+  /**
+   * Like {@link #saveInBackground}, on the task's thread.
+   *
+   * @param deadline null if the snapshot must be written however long that takes
+   */
+  void saveOnClose(Capture capture, @Nullable Deadline deadline) {
+    BooleanSupplier late = () -> remainingNanos(deadline) == 0;
+    AtomicBoolean over = new AtomicBoolean();
+    try {
+      if (!late.getAsBoolean()) {
+        Verdict verdict = changelog.await(verify(capture, over::get), remainingNanos(deadline));
+        if (write(capture, verdict, late) || !late.getAsBoolean()) {
+          return;
+        }
+      }
+    } catch (IOException | RuntimeException e) {
+      if (!late.getAsBoolean()) {
+        logFailure(e);
+        return;
+      }
+    } finally {
+      over.set(true);
+    }
+    LOG.info("{} skipped its last snapshot, as its thread had no time left", store);
   }
 
   void warnOfLostRecords() {
@@ -144,29 +194,89 @@ public final class Archive {
         store);
   }
 
-  void discard() {
+  synchronized void discard() {
     file.delete();
     takenAt = -1;
   }
 
-  void close() {
+  /** Waits for a cancelled write to end, so that no file changes after this. */
+  synchronized void close() {
     changelog.close();
   }
 
-  private @Nullable Map<Integer, Long> committedOffsets(Capture capture, BooleanSupplier giveUp)
-      throws IOException {
-    Map<Integer, Long> committed = new HashMap<>(capture.nextOffsets());
-    if (exactlyOnce) {
-      for (Map.Entry<Integer, Long> next : committed.entrySet()) {
-        OptionalLong resume = changelog.awaitCommit(next.getKey(), next.getValue(), giveUp);
-        if (resume.isPresent()) {
-          next.setValue(resume.getAsLong());
-        } else if (capture.unproven()) {
+  /**
+   * The status comes first, because it fails fast if the broker does not answer. Should the topic
+   * be recreated after it, the snapshot bears the old id and is never used.
+   */
+  private CompletableFuture<Verdict> verify(Capture capture, BooleanSupplier giveUp) {
+    Map<Integer, Long> offsets = capture.nextOffsets();
+    return changelog
+        .status()
+        .thenCompose(
+            status -> {
+              if (!exactlyOnce || offsets.isEmpty()) {
+                return CompletableFuture.completedFuture(new Verdict(status, offsets));
+              }
+              // Only a global store has several partitions, and it has no transactions.
+              Map.Entry<Integer, Long> next = offsets.entrySet().iterator().next();
+              return changelog
+                  .confirmCommit(next.getKey(), next.getValue(), giveUp)
+                  .thenApply(
+                      resume ->
+                          resume.isPresent()
+                              ? new Verdict(status, Map.of(next.getKey(), resume.getAsLong()))
+                              : new Verdict(status, capture.unproven() ? null : offsets));
+            });
+  }
+
+  /** Returns null if {@code giveUp} turns true first. */
+  private static @Nullable Verdict awaitInBackground(
+      CompletableFuture<Verdict> verdict, BooleanSupplier giveUp) throws IOException {
+    while (true) {
+      try {
+        return verdict.get(CANCEL_CHECK_MS, TimeUnit.MILLISECONDS);
+      } catch (TimeoutException e) {
+        if (giveUp.getAsBoolean()) {
           return null;
         }
+      } catch (ExecutionException e) {
+        throw Changelog.failure(e);
+      } catch (InterruptedException e) {
+        Thread.currentThread().interrupt();
+        return null;
       }
     }
-    return committed;
+  }
+
+  private synchronized boolean write(
+      Capture capture, @Nullable Verdict verdict, BooleanSupplier cancelled) throws IOException {
+    if (cancelled.getAsBoolean()) {
+      return false;
+    }
+    if (verdict == null || verdict.nextOffsets() == null) {
+      LOG.info("{} skipped a snapshot whose transaction was not seen to commit", store);
+      return false;
+    }
+    requireSameTopic(verdict.status());
+    Stamp stamp = stamp(capture, verdict.nextOffsets(), verdict.status());
+    long start = System.nanoTime();
+    file.write(stamp, capture.view().rows(), cancelled);
+    durationMs = TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start);
+    takenAt = capture.takenAt();
+    return true;
+  }
+
+  private void logFailure(Exception e) {
+    if (e instanceof BrokerUnavailableException) {
+      LOG.info("{} skipped a snapshot: {}", store, e.getMessage());
+    } else {
+      LOG.warn(
+          "{} could not write {}. The next restart replays more: {}", store, file, e.toString());
+    }
+  }
+
+  private static long remainingNanos(@Nullable Deadline deadline) {
+    return deadline == null ? Long.MAX_VALUE : deadline.remainingNanos();
   }
 
   private Stamp stamp(Capture capture, Map<Integer, Long> nextOffsets, Changelog.Status status) {
@@ -191,18 +301,16 @@ public final class Archive {
         capture.position());
   }
 
-  private Changelog.Status status() throws IOException {
-    Changelog.Status status;
-    try {
-      status = changelog.status();
-    } catch (KafkaException e) {
-      throw new IOException("the broker could not be asked: " + e, e);
+  private void requireSameTopic(Changelog.Status status) throws IOException {
+    if (opening != null && opening.isDone() && !opening.isCompletedExceptionally()) {
+      goal = opening.join();
+      topicId = goal.topicId();
     }
+    opening = null;
     if (topicId == null) {
       topicId = status.topicId();
     } else if (!topicId.equals(status.topicId())) {
       throw new IOException("the changelog topic was recreated while the store was open");
     }
-    return status;
   }
 }

@@ -1,55 +1,55 @@
 package io.alderstate.kafka.internal.snapshot;
 
+import io.alderstate.kafka.internal.Background;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.Executor;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.Config;
 import org.apache.kafka.clients.admin.ConfigEntry;
+import org.apache.kafka.clients.admin.DescribeConfigsOptions;
+import org.apache.kafka.clients.admin.DescribeTopicsOptions;
 import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsOptions;
 import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsSpec;
+import org.apache.kafka.clients.admin.ListOffsetsOptions;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.admin.TopicDescription;
+import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
-import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.KafkaFuture;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.config.TopicConfig;
 import org.apache.kafka.common.errors.AuthorizationException;
-import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.streams.StreamsConfig;
 import org.jspecify.annotations.Nullable;
 
-/** Asks the application's brokers, with clients configured like the application's own. */
+/** Asks the application's brokers, with clients from its {@code default.client.supplier}. */
 public final class BrokerChangelog implements Changelog {
-  private static final long REQUEST_TIMEOUT_SECONDS = 10;
+  private static final int REQUEST_TIMEOUT_MS = 10_000;
   private static final Duration POLL = Duration.ofMillis(50);
 
   /** The broker's default, assumed where the application may not read the topic's settings. */
   private static final long DEFAULT_TOMBSTONE_RETENTION_MS = Duration.ofDays(1).toMillis();
 
-  /** Keeps the metrics of two clients in one JVM apart. */
-  private static final AtomicLong CONSUMERS = new AtomicLong();
-
+  private final SharedClients clients;
+  private final Executor threads = Background.clientThreads();
   private final StreamsConfig config;
   private final String applicationId;
   private final String topic;
   private final @Nullable Integer partition;
   private final boolean isInput;
-  private @Nullable SharedAdmin shared;
 
   /**
    * Connects when it is first used.
@@ -58,58 +58,90 @@ public final class BrokerChangelog implements Changelog {
    * @param isInput true if the task reads the topic as input, and false if it writes it
    */
   public BrokerChangelog(
-      StreamsConfig config, String topic, @Nullable Integer partition, boolean isInput) {
+      SharedClients clients,
+      StreamsConfig config,
+      String topic,
+      @Nullable Integer partition,
+      boolean isInput) {
+    this.clients = clients;
     this.config = config;
     this.applicationId = config.getString(StreamsConfig.APPLICATION_ID_CONFIG);
     this.topic = topic;
     this.partition = partition;
     this.isInput = isInput;
+    clients.acquire();
   }
 
   @Override
-  public Status status() throws IOException {
+  public CompletableFuture<Status> status() {
     long askedAt = System.currentTimeMillis();
-    TopicDescription description =
-        await(admin().describeTopics(List.of(topic)).allTopicNames().thenApply(t -> t.get(topic)));
+    var options = new DescribeTopicsOptions().timeoutMs(REQUEST_TIMEOUT_MS);
+    return clients.send(
+        config,
+        threads,
+        admin ->
+            future(
+                    admin
+                        .describeTopics(List.of(topic), options)
+                        .allTopicNames()
+                        .thenApply(t -> t.get(topic)))
+                .thenCompose(description -> status(admin, description, askedAt)));
+  }
+
+  @Override
+  public CompletableFuture<OptionalLong> confirmCommit(
+      int partition, long nextOffset, BooleanSupplier giveUp) {
+    TopicPartition where = new TopicPartition(topic, partition);
+    return clients.send(
+        config,
+        threads,
+        admin ->
+            CompletableFuture.supplyAsync(
+                () ->
+                    isInput
+                        ? awaitConsumed(admin, where, nextOffset, giveUp)
+                        : readBack(where, nextOffset - 1, giveUp),
+                threads));
+  }
+
+  @Override
+  public <T> T await(CompletableFuture<T> answer, long limitNanos) throws IOException {
+    return clients.await(answer, limitNanos);
+  }
+
+  @Override
+  public void close() {
+    clients.release();
+  }
+
+  private CompletableFuture<Status> status(
+      Admin admin, TopicDescription description, long askedAt) {
     List<TopicPartition> partitions =
         description.partitions().stream()
             .filter(info -> partition == null || partition == info.partition())
             .map(info -> new TopicPartition(topic, info.partition()))
             .toList();
-    return new Status(
-        description.topicId(),
-        askedAt,
-        tombstoneRetentionMs(),
-        offsets(partitions, OffsetSpec.earliest()),
-        offsets(partitions, OffsetSpec.latest()));
-  }
-
-  @Override
-  public OptionalLong awaitCommit(int partition, long nextOffset, BooleanSupplier giveUp)
-      throws IOException {
-    TopicPartition where = new TopicPartition(topic, partition);
-    return isInput
-        ? awaitConsumed(where, nextOffset, giveUp)
-        : readBack(where, nextOffset - 1, giveUp);
-  }
-
-  @Override
-  public void close() {
-    if (shared != null) {
-      shared.release();
-      shared = null;
-    }
+    var retention = tombstoneRetentionMs(admin);
+    var starts = offsets(admin, partitions, OffsetSpec.earliest());
+    var ends = offsets(admin, partitions, OffsetSpec.latest());
+    return CompletableFuture.allOf(retention, starts, ends)
+        .thenApply(
+            done ->
+                new Status(
+                    description.topicId(), askedAt, retention.join(), starts.join(), ends.join()));
   }
 
   /** Input counts as committed once the application's own offset has passed it. */
-  private OptionalLong awaitConsumed(TopicPartition where, long nextOffset, BooleanSupplier giveUp)
-      throws IOException {
+  private OptionalLong awaitConsumed(
+      Admin admin, TopicPartition where, long nextOffset, BooleanSupplier giveUp) {
     var wanted =
         Map.of(applicationId, new ListConsumerGroupOffsetsSpec().topicPartitions(List.of(where)));
-    var stable = new ListConsumerGroupOffsetsOptions().requireStable(true);
+    var stable =
+        new ListConsumerGroupOffsetsOptions().requireStable(true).timeoutMs(REQUEST_TIMEOUT_MS);
     do {
       Map<TopicPartition, OffsetAndMetadata> offsets =
-          await(admin().listConsumerGroupOffsets(wanted, stable).partitionsToOffsetAndMetadata());
+          future(admin.listConsumerGroupOffsets(wanted, stable).partitionsToOffsetAndMetadata())
+              .join();
       // The partition is left out while a transaction's outcome is on its way to the coordinator,
       // which is the case for a moment after every commit. With no offset at all it maps to null.
       if (offsets.containsKey(where)) {
@@ -125,16 +157,15 @@ public final class BrokerChangelog implements Changelog {
 
   /** A read-committed consumer waits at an open transaction and passes over an aborted one. */
   private OptionalLong readBack(TopicPartition where, long offset, BooleanSupplier giveUp) {
-    Map<String, Object> configs =
-        config.getRestoreConsumerConfigs(applicationId + "-alder-" + CONSUMERS.incrementAndGet());
+    Map<String, Object> configs = config.getRestoreConsumerConfigs(clients.newClientId());
     configs.put(ConsumerConfig.ISOLATION_LEVEL_CONFIG, "read_committed");
     configs.put(ConsumerConfig.FETCH_MIN_BYTES_CONFIG, 1);
     // Closing waits for the fetch in flight.
     configs.put(ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG, 10);
     configs.put(ConsumerConfig.ENABLE_METRICS_PUSH_CONFIG, false);
     configs.remove(ConsumerConfig.INTERCEPTOR_CLASSES_CONFIG);
-    ByteArrayDeserializer bytes = new ByteArrayDeserializer();
-    try (KafkaConsumer<byte[], byte[]> consumer = new KafkaConsumer<>(configs, bytes, bytes)) {
+    try (Consumer<byte[], byte[]> consumer =
+        config.getKafkaClientSupplier().getRestoreConsumer(configs)) {
       consumer.assign(List.of(where));
       consumer.seek(where, offset);
       while (!giveUp.getAsBoolean()) {
@@ -153,18 +184,23 @@ public final class BrokerChangelog implements Changelog {
     }
   }
 
-  private long tombstoneRetentionMs() throws IOException {
+  private CompletableFuture<Long> tombstoneRetentionMs(Admin admin) {
     ConfigResource resource = new ConfigResource(ConfigResource.Type.TOPIC, topic);
-    Config settings;
-    try {
-      settings =
-          await(admin().describeConfigs(List.of(resource)).all().thenApply(c -> c.get(resource)));
-    } catch (IOException e) {
-      if (e.getCause() instanceof AuthorizationException) {
-        return DEFAULT_TOMBSTONE_RETENTION_MS;
-      }
-      throw e;
-    }
+    var options = new DescribeConfigsOptions().timeoutMs(REQUEST_TIMEOUT_MS);
+    return future(
+            admin.describeConfigs(List.of(resource), options).all().thenApply(c -> c.get(resource)))
+        .thenApply(BrokerChangelog::tombstoneRetentionMs)
+        .exceptionally(
+            error -> {
+              Throwable cause = error instanceof CompletionException ? error.getCause() : error;
+              if (cause instanceof AuthorizationException) {
+                return DEFAULT_TOMBSTONE_RETENTION_MS;
+              }
+              throw new CompletionException(cause);
+            });
+  }
+
+  private static long tombstoneRetentionMs(Config settings) {
     ConfigEntry policy = settings.get(TopicConfig.CLEANUP_POLICY_CONFIG);
     ConfigEntry retention = settings.get(TopicConfig.DELETE_RETENTION_MS_CONFIG);
     if (policy != null && !policy.value().contains(TopicConfig.CLEANUP_POLICY_COMPACT)) {
@@ -173,32 +209,23 @@ public final class BrokerChangelog implements Changelog {
     return retention == null ? DEFAULT_TOMBSTONE_RETENTION_MS : Long.parseLong(retention.value());
   }
 
-  private Map<Integer, Long> offsets(List<TopicPartition> partitions, OffsetSpec spec)
-      throws IOException {
+  private static CompletableFuture<Map<Integer, Long>> offsets(
+      Admin admin, List<TopicPartition> partitions, OffsetSpec spec) {
     Map<TopicPartition, OffsetSpec> request = new HashMap<>();
     partitions.forEach(where -> request.put(where, spec));
-    Map<Integer, Long> offsets = new HashMap<>();
-    await(admin().listOffsets(request).all())
-        .forEach((where, info) -> offsets.put(where.partition(), info.offset()));
-    return offsets;
+    return future(
+            admin
+                .listOffsets(request, new ListOffsetsOptions().timeoutMs(REQUEST_TIMEOUT_MS))
+                .all())
+        .thenApply(
+            answer -> {
+              Map<Integer, Long> offsets = new HashMap<>();
+              answer.forEach((where, info) -> offsets.put(where.partition(), info.offset()));
+              return offsets;
+            });
   }
 
-  private Admin admin() {
-    if (shared == null) {
-      shared = SharedAdmin.acquire(config.getAdminConfigs(applicationId + "-alder-admin"));
-    }
-    return shared.admin();
-  }
-
-  private <T> T await(KafkaFuture<T> answer) throws IOException {
-    try {
-      return answer.get(REQUEST_TIMEOUT_SECONDS, TimeUnit.SECONDS);
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new IOException("interrupted while asking the broker about " + topic, e);
-    } catch (ExecutionException | TimeoutException e) {
-      Throwable cause = e.getCause() == null ? e : e.getCause();
-      throw new IOException("the broker gave no answer about " + topic + ": " + cause, cause);
-    }
+  private static <T> CompletableFuture<T> future(KafkaFuture<T> answer) {
+    return answer.toCompletionStage().toCompletableFuture();
   }
 }

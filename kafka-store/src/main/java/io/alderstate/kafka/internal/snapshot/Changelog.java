@@ -3,10 +3,12 @@ package io.alderstate.kafka.internal.snapshot;
 import java.io.IOException;
 import java.util.Map;
 import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
 import java.util.function.BooleanSupplier;
 import org.apache.kafka.common.Uuid;
 
-/** The topic that a store is restored from. Several threads use it, one at a time. */
+/** The topic that a store is restored from. It is thread-safe, and only {@link #await} blocks. */
 public interface Changelog extends AutoCloseable {
 
   /**
@@ -31,32 +33,47 @@ public interface Changelog extends AutoCloseable {
     }
   }
 
-  Status status() throws IOException;
+  CompletableFuture<Status> status();
 
   /**
-   * Waits for the outcome of the transaction behind the record before {@code nextOffset}.
+   * Asks for the outcome of the transaction behind the record before {@code nextOffset}.
    *
    * @return where a replay after that record starts, or nothing if it was not seen to be committed
    *     before {@code giveUp} turned true
    */
-  OptionalLong awaitCommit(int partition, long nextOffset, BooleanSupplier giveUp)
-      throws IOException;
+  CompletableFuture<OptionalLong> confirmCommit(
+      int partition, long nextOffset, BooleanSupplier giveUp);
+
+  /** Waits for an answer on a task's thread, for {@code limitNanos} at most. */
+  <T> T await(CompletableFuture<T> answer, long limitNanos) throws IOException;
 
   @Override
   void close();
+
+  /** Returns why an answer failed. */
+  static IOException failure(ExecutionException e) {
+    return e.getCause() instanceof IOException cause ? cause : new IOException(e.getCause());
+  }
 
   /** Stands in for the changelog of a store that has none. */
   static Changelog none() {
     return new Changelog() {
       @Override
-      public Status status() {
-        return new Status(
-            Uuid.ZERO_UUID, System.currentTimeMillis(), Long.MAX_VALUE, Map.of(), Map.of());
+      public CompletableFuture<Status> status() {
+        return CompletableFuture.completedFuture(
+            new Status(
+                Uuid.ZERO_UUID, System.currentTimeMillis(), Long.MAX_VALUE, Map.of(), Map.of()));
       }
 
       @Override
-      public OptionalLong awaitCommit(int partition, long nextOffset, BooleanSupplier giveUp) {
-        return OptionalLong.of(nextOffset);
+      public CompletableFuture<OptionalLong> confirmCommit(
+          int partition, long nextOffset, BooleanSupplier giveUp) {
+        return CompletableFuture.completedFuture(OptionalLong.of(nextOffset));
+      }
+
+      @Override
+      public <T> T await(CompletableFuture<T> answer, long limitNanos) {
+        return answer.join();
       }
 
       @Override

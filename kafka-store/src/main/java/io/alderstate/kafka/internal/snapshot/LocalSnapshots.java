@@ -2,11 +2,11 @@ package io.alderstate.kafka.internal.snapshot;
 
 import io.alderstate.kafka.internal.Background;
 import io.alderstate.kafka.internal.data.Table;
+import io.alderstate.kafka.internal.snapshot.WaitBudget.Deadline;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.Future;
-import java.util.function.BooleanSupplier;
 import org.apache.kafka.streams.query.Position;
 import org.jspecify.annotations.Nullable;
 
@@ -37,17 +37,64 @@ public final class LocalSnapshots {
    * advanced by the number of records sent. Markers of transactions advance it too, so it must also
    * have been acknowledged after the last write: then it lies in that write's transaction, which
    * cannot commit with a record missing.
+   *
+   *   state        a write   a flush before   commit()   a restored   close() saves
+   *                          the commit                  batch
+   *   COMMITTED    WRITTEN   -                -          COMMITTED    the rows
+   *   WRITTEN      WRITTEN   FLUSHED          COMMITTED  DIVERGED     the last commit, if kept
+   *   FLUSHED      WRITTEN   -                COMMITTED  DIVERGED     the last commit, if kept
+   *   DIVERGED     -         -                -          -            the last commit, if kept
+   *
+   * A write that is refused, a batch applied in part and a lost record all lead to DIVERGED. A
+   * flush for which the thread has no time is left out, and the state stays WRITTEN.
+   *
+   * Kafka closes processors after the last commit, and they may write then. So the first such
+   * write keeps the rows of that commit, and the changelog supplies the rest. Where no changelog
+   * gets those writes, close() saves them too: see savesAllRows().
    */
+
+  private enum State {
+    /** The rows are the changelog up to {@code nextOffsets}, which Kafka has called committed. */
+    COMMITTED,
+    /** The rows also hold later writes. */
+    WRITTEN,
+    /** The rows are the changelog up to {@code nextOffsets}, in a transaction that may be open. */
+    FLUSHED,
+    /** The rows may differ from every prefix of the changelog. This is final. */
+    DIVERGED
+  }
+
+  /** What a store has to know about its task. */
+  public interface Task {
+    /** Returns the budget of the thread that opened the store, which is the one that closes it. */
+    WaitBudget budget();
+
+    /** Returns true if the caller runs as part of suspending or closing the task. */
+    boolean isClosing();
+
+    /** Returns true if the caller runs as part of closing a task that has committed all input. */
+    boolean isClosingCleanly();
+  }
+
+  /** When a store's writes count as committed. */
+  public enum Guarantee {
+    AT_LEAST_ONCE,
+    /** A running task does not call {@code commit}, and one that fails is wiped. */
+    EXACTLY_ONCE,
+    /** Exactly-once with transactional stores: a task that fails goes back to its last commit. */
+    TRANSACTIONAL
+  }
 
   /** How records get into the changelog while the task runs. */
   public interface Sender {
     /** Returns the offset after the last record acknowledged, or 0, without waiting. */
     long acknowledged();
 
-    /**
-     * Waits for all records sent so far, and returns the next offsets; null if they are unknown.
-     */
-    @Nullable Map<Integer, Long> flush();
+    /** Returns false on another thread than the task's own, and if the task is a standby. */
+    boolean canFlush();
+
+    /** Waits for all records sent so far, and returns the next offsets. */
+    Map<Integer, Long> flush();
   }
 
   /** A store rests this many times as long as its snapshot took, however short the interval. */
@@ -56,10 +103,11 @@ public final class LocalSnapshots {
   /** Time for a commit to finish, before the writer competes with it for cores and the broker. */
   static final long COMMIT_HEAD_START_MS = 50;
 
-  private static final Duration COMMIT_TIMEOUT = Duration.ofMinutes(1);
+  /** Once a thread has spent this long since its last poll, it adds no flush of its own. */
+  private static final Duration FLUSH_TIME = Duration.ofSeconds(1);
 
-  /** A close follows the commit, so it need not wait long to see it. */
-  private static final Duration COMMIT_TIMEOUT_ON_CLOSE = Duration.ofSeconds(5);
+  /** For all the stores that a thread closes at once. A last snapshot only saves some replay. */
+  private static final Duration CLOSE_TIME = Duration.ofSeconds(10);
 
   /** On close, an unchanged snapshot is written again past this age, to keep it within reach. */
   private static final long REFRESH_AGE_MS = Duration.ofHours(1).toMillis();
@@ -68,16 +116,21 @@ public final class LocalSnapshots {
   private final Table table;
   private final Position position;
   private final long intervalMs;
+  private final Task task;
+  private final Guarantee guarantee;
+  private final boolean logged;
   private final @Nullable Sender sender;
-  private final boolean capturesInTransactions;
-  private final Object saving = new Object();
 
+  private State state = State.COMMITTED;
   private Map<Integer, Long> nextOffsets;
-  private boolean written;
+
+  /** The rows of the last commit, if a close is likely to come before the next one. */
+  private @Nullable Capture lastCommit;
 
   /** Stays true after a refused write, whose input Kafka may go on to report as applied. */
   private boolean writing;
 
+  /** See {@link Capture#unproven}. */
   private boolean unproven;
 
   /** What the broker had acknowledged at the last write. Kafka flushes between transactions. */
@@ -89,14 +142,8 @@ public final class LocalSnapshots {
   /** Whether {@link #beforeCommit} has ever been called. */
   private boolean hearsOfCommits;
 
-  /** Whether {@link #nextOffsets} was read in a transaction that may still be open. */
-  private boolean midTransaction;
-
   /** Counts the times that {@link #nextOffsets} was set. */
   private long changes;
-
-  /** False for good once the contents may differ from every prefix of the changelog. */
-  private boolean traceable = true;
 
   /** The value of {@link #changes} in the snapshot on disk. */
   private volatile long saved;
@@ -108,24 +155,28 @@ public final class LocalSnapshots {
   /**
    * Loads the snapshot into the empty {@code table} and {@code position}, if there is a good one.
    *
+   * @param logged false if no topic could restore the store
    * @param sender null for a store that writes no changelog
-   * @param commitsRarely true if {@link #committed} is not called while the task runs
    */
   public LocalSnapshots(
       Archive archive,
       Table table,
       Position position,
       long intervalMs,
-      @Nullable Sender sender,
-      boolean commitsRarely) {
+      Task task,
+      Guarantee guarantee,
+      boolean logged,
+      @Nullable Sender sender) {
     this.archive = archive;
     this.table = table;
     this.position = position;
     this.intervalMs = intervalMs;
+    this.task = task;
+    this.guarantee = guarantee;
+    this.logged = logged;
     this.sender = sender;
-    this.capturesInTransactions = commitsRarely && sender != null;
-    try {
-      nextOffsets = archive.load(table, position);
+    try (Deadline deadline = task.budget().begin()) {
+      nextOffsets = archive.load(table, position, logged ? deadline : null);
     } catch (RuntimeException e) {
       archive.close();
       throw e;
@@ -144,11 +195,13 @@ public final class LocalSnapshots {
    * @param allLogged true if every earlier write is known to have been sent to the changelog
    */
   public void beforeWrite(boolean allLogged) {
-    traceable &= !writing;
-    if (!hearsOfCommits && allLogged) {
+    divergeIfRefused();
+    if (state == State.COMMITTED && task.isClosing()) {
+      keepLastCommit(capture());
+    } else if (!hearsOfCommits && allLogged) {
       offerInTransaction();
     }
-    written = true;
+    markWritten();
     writing = true;
   }
 
@@ -166,17 +219,20 @@ public final class LocalSnapshots {
 
   /** Call this after writes that {@link #beforeWrite} did not announce. */
   public void markWritten() {
-    written = true;
+    if (state != State.DIVERGED) {
+      state = State.WRITTEN;
+    }
   }
 
   /** Runs {@code apply}, which writes a batch of the changelog that ends before an offset. */
   public void restore(Runnable apply, int partition, long nextOffset) {
     // Kafka replays over writes that it has not committed only if a processor wrote in close().
-    boolean exact = isSettled();
-    // Stays false if only part of the batch is applied.
-    traceable = false;
+    State after = state == State.COMMITTED ? State.COMMITTED : State.DIVERGED;
+    keepLastCommit(null);
+    // Stays so if only part of the batch is applied.
+    state = State.DIVERGED;
     apply.run();
-    traceable = exact;
+    state = after;
     Map<Integer, Long> advanced = new HashMap<>(nextOffsets);
     advanced.put(partition, nextOffset);
     nextOffsets = advanced;
@@ -193,82 +249,136 @@ public final class LocalSnapshots {
 
   /** Call this on a commit, with the next offsets that Kafka reports. */
   public void committed(Map<Integer, Long> reported) {
-    midTransaction = false;
-    catchUp(reported);
+    divergeIfRefused();
+    if (state == State.WRITTEN) {
+      if (sender == null) {
+        advance(reported);
+      } else {
+        // Kafka has just flushed, unless this is the commit that follows the processors' init().
+        flush(sender, /* isFree= */ sender.acknowledged() >= expectedOffset());
+      }
+    }
+    if (state == State.FLUSHED) {
+      state = State.COMMITTED;
+    }
+    if (state == State.COMMITTED) {
+      // Read-committed queries hold on to these rows anyway.
+      keepLastCommit(!logged && guarantee == Guarantee.TRANSACTIONAL ? capture() : null);
+    } else if (logged) {
+      keepLastCommit(null);
+    }
     captureIfDue(/* delayMs= */ 0);
   }
 
   /** Deletes the snapshot and takes no more, as Kafka has declared the store corrupt. */
   public void corrupted() {
-    traceable = false;
+    state = State.DIVERGED;
+    keepLastCommit(null);
     stopped = true;
-    synchronized (saving) {
-      archive.discard();
-    }
+    archive.discard();
   }
 
-  /** Saves the store if it has not been written since its last commit. No file changes later. */
+  /** Takes a last snapshot. No file changes later. */
   public void close() {
     stopped = true;
-    synchronized (saving) {
-      timer.cancel(false);
+    timer.cancel(false);
+    try (Deadline deadline = task.budget().begin(CLOSE_TIME)) {
       try {
-        if (isSettled() && (changes != saved || archive.ageMs() > REFRESH_AGE_MS)) {
-          save(capture(), COMMIT_TIMEOUT_ON_CLOSE, () -> false);
+        divergeIfRefused();
+        if (state == State.COMMITTED) {
+          keepLastCommit(capture());
+        } else if (savesAllRows()) {
+          changes++;
+          keepLastCommit(capture());
+        }
+        if (lastCommit != null
+            && (lastCommit.changes() != saved || archive.ageMs() > REFRESH_AGE_MS)) {
+          archive.saveOnClose(lastCommit, logged ? deadline : null);
         }
       } finally {
+        keepLastCommit(null);
         archive.close();
       }
     }
   }
 
-  /** Whether the store holds nothing but what it restored and what Kafka has called committed. */
-  private boolean isSettled() {
-    return traceable && !written && !midTransaction;
+  /** Whether writes after the last commit belong in the last snapshot, as no replay has them. */
+  private boolean savesAllRows() {
+    if (!logged) {
+      // At least once, input may be processed again, but its effect may not be lost.
+      return guarantee == Guarantee.AT_LEAST_ONCE || task.isClosingCleanly();
+    }
+    // The store is restored from its input, none of which was read after the last commit.
+    return sender == null
+        && state == State.WRITTEN
+        && lastCommit != null
+        && task.isClosingCleanly();
+  }
+
+  private void keepLastCommit(@Nullable Capture capture) {
+    if (lastCommit != null) {
+      lastCommit.view().close();
+    }
+    lastCommit = capture;
+  }
+
+  private void divergeIfRefused() {
+    if (writing) {
+      state = State.DIVERGED;
+    }
   }
 
   private void offerInTransaction() {
-    if (capturesInTransactions && due) {
-      midTransaction |= written;
-      catchUp(Map.of());
+    if (guarantee == Guarantee.EXACTLY_ONCE && sender != null && due) {
+      divergeIfRefused();
+      if (state == State.WRITTEN) {
+        flush(sender, /* isFree= */ false);
+      }
       captureIfDue(COMMIT_HEAD_START_MS);
     }
   }
 
-  /** Moves {@link #nextOffsets} past the store's own writes. */
-  private void catchUp(Map<Integer, Long> reported) {
-    traceable &= !writing;
-    if (written && traceable) {
-      // Stays false if the flush throws: records were lost then.
-      traceable = false;
-      Map<Integer, Long> reached = sender == null ? reported : sender.flush();
-      if (reached != null && allAcknowledged()) {
-        traceable = true;
-        sent = 0;
-        nextOffsets = reached;
-        written = false;
-        unproven = true;
-        changes++;
+  /**
+   * Moves {@link #nextOffsets} past the store's own writes, if the thread has the time.
+   *
+   * @param isFree true if the broker has already answered for all of them
+   */
+  private void flush(Sender sender, boolean isFree) {
+    if (!sender.canFlush()) {
+      state = State.DIVERGED;
+      return;
+    }
+    try (Deadline deadline = task.budget().begin(FLUSH_TIME)) {
+      if (deadline.isPast() && !isFree) {
+        return;
+      }
+      // Stays so if the flush throws: records were lost then.
+      state = State.DIVERGED;
+      Map<Integer, Long> reached = sender.flush();
+      long acknowledged = sender.acknowledged();
+      if (acknowledged >= expectedOffset() && acknowledged > acknowledgedAtWrite) {
+        advance(reached);
+      } else {
+        archive.warnOfLostRecords();
       }
     }
   }
 
-  /** Call this after a flush. Warns if it returns false. */
-  private boolean allAcknowledged() {
-    if (sender == null) {
-      return true;
-    }
-    long before = nextOffsets.values().stream().findAny().orElse(0L);
-    long now = sender.acknowledged();
-    if (now >= before + sent && now > acknowledgedAtWrite) {
-      return true;
-    }
-    archive.warnOfLostRecords();
-    return false;
+  /** Returns the least offset that follows the records sent. */
+  private long expectedOffset() {
+    return nextOffsets.values().stream().findAny().orElse(0L) + sent;
+  }
+
+  private void advance(Map<Integer, Long> reached) {
+    state = State.FLUSHED;
+    sent = 0;
+    nextOffsets = reached;
+    unproven = true;
+    changes++;
   }
 
   private void captureIfDue(long delayMs) {
-    if (due && changes != saved && traceable) {
+    if (due && changes != saved && (state == State.COMMITTED || state == State.FLUSHED)) {
       due = false;
       Capture capture = capture();
       Background.write(delayMs, () -> saveInBackground(capture));
@@ -286,24 +396,18 @@ public final class LocalSnapshots {
   }
 
   private void saveInBackground(Capture capture) {
-    synchronized (saving) {
-      if (stopped) {
-        capture.view().close();
-        return;
-      }
-      if (save(capture, COMMIT_TIMEOUT, () -> stopped)) {
+    try {
+      if (!stopped && archive.saveInBackground(capture, () -> stopped)) {
         saved = capture.changes();
       }
-      long restMs = Math.max(intervalMs, REST_FACTOR * archive.durationMs());
-      timer = Background.after(restMs, () -> due = true);
-    }
-  }
-
-  private boolean save(Capture capture, Duration commitTimeout, BooleanSupplier cancelled) {
-    try {
-      return archive.save(capture, commitTimeout, cancelled);
     } finally {
       capture.view().close();
+    }
+    long restMs = Math.max(intervalMs, REST_FACTOR * archive.durationMs());
+    timer = Background.after(restMs, () -> due = true);
+    if (stopped) {
+      // The timer would keep the closed store's rows alive.
+      timer.cancel(false);
     }
   }
 }

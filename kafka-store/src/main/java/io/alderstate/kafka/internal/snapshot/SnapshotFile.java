@@ -8,12 +8,14 @@ import io.alderstate.KeyRange;
 import io.alderstate.OrderedView;
 import io.alderstate.log.LogReader;
 import io.alderstate.log.LogWriter;
+import io.alderstate.log.SeekableInput;
 import java.io.FileOutputStream;
 import java.io.FilterOutputStream;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.net.URLEncoder;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -38,7 +40,7 @@ public final class SnapshotFile {
 
   /** Returns the offsets that the file claims, unverified; none if it cannot be read. */
   public Map<Integer, Long> claimedOffsets() {
-    try (LogReader reader = open()) {
+    try (LogReader reader = open(() -> false)) {
       return Stamp.decode(reader.metadata()).nextOffsets();
     } catch (IOException e) {
       return Map.of();
@@ -49,8 +51,10 @@ public final class SnapshotFile {
     return Files.exists(path);
   }
 
-  LogReader open() throws IOException {
-    return LogReader.open(path);
+  /** Returns a reader that fails once {@code cancelled} has turned true. */
+  LogReader open(BooleanSupplier cancelled) throws IOException {
+    return LogReader.open(
+        cancellable(SeekableInput.of(FileChannel.open(path)), cancelled), path.toString());
   }
 
   /** Replaces the file, unless {@code cancelled} turns true first. */
@@ -92,12 +96,34 @@ public final class SnapshotFile {
     }
   }
 
+  private static SeekableInput cancellable(SeekableInput file, BooleanSupplier cancelled) {
+    return new SeekableInput() {
+      @Override
+      public long length() throws IOException {
+        return file.length();
+      }
+
+      @Override
+      public int read(long position, byte[] target, int offset, int length) throws IOException {
+        if (cancelled.getAsBoolean()) {
+          throw new InterruptedIOException("The read was cancelled.");
+        }
+        return file.read(position, target, offset, length);
+      }
+
+      @Override
+      public void close() throws IOException {
+        file.close();
+      }
+    };
+  }
+
   private static OutputStream cancellable(OutputStream file, BooleanSupplier cancelled) {
     return new FilterOutputStream(file) {
       @Override
       public void write(byte[] bytes, int offset, int length) throws IOException {
         if (cancelled.getAsBoolean()) {
-          throw new InterruptedIOException("The store was closed.");
+          throw new InterruptedIOException("The write was cancelled.");
         }
         out.write(bytes, offset, length);
       }

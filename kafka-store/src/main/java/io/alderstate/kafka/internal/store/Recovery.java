@@ -4,18 +4,26 @@ import io.alderstate.kafka.internal.Settings;
 import io.alderstate.kafka.internal.data.Table;
 import io.alderstate.kafka.internal.host.Host;
 import io.alderstate.kafka.internal.host.SentOffsets;
+import io.alderstate.kafka.internal.host.TaskClosing;
+import io.alderstate.kafka.internal.host.ThreadTimeouts;
 import io.alderstate.kafka.internal.snapshot.Archive;
 import io.alderstate.kafka.internal.snapshot.BrokerChangelog;
 import io.alderstate.kafka.internal.snapshot.Changelog;
 import io.alderstate.kafka.internal.snapshot.LocalSnapshots;
+import io.alderstate.kafka.internal.snapshot.LocalSnapshots.Guarantee;
+import io.alderstate.kafka.internal.snapshot.SharedClients;
 import io.alderstate.kafka.internal.snapshot.SnapshotFile;
+import io.alderstate.kafka.internal.snapshot.WaitBudget;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.streams.query.Position;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Translates between Kafka's offset protocol and {@link LocalSnapshots}, for one open store. */
 final class Recovery {
@@ -24,6 +32,10 @@ final class Recovery {
    * task's directory wiped, with the good snapshots of its other stores.
    */
   private static final long NO_OFFSET = -4;
+
+  private static final Logger LOG = LoggerFactory.getLogger(Recovery.class);
+  private static final AtomicBoolean WARNED_OF_BUILD = new AtomicBoolean();
+  private static final ThreadLocal<WaitBudget> BUDGETS = new ThreadLocal<>();
 
   private final boolean global;
   private final boolean logged;
@@ -37,6 +49,11 @@ final class Recovery {
   /** Loads the snapshot into {@code table} and {@code position}, if there is one to use. */
   Recovery(
       Host host, String name, String layout, Settings settings, Table table, Position position) {
+    if (settings.snapshotsEnabled() && lacksSentOffsets(host) && !WARNED_OF_BUILD.getAndSet(true)) {
+      LOG.warn(
+          "Stores that write a changelog keep no snapshots, and replay it in full at each start: Alder cannot read {} in this build of Kafka Streams. Use an unchanged kafka-streams 4.3 or 4.4 to have them.",
+          SentOffsets.FIELD);
+    }
     Host.Opener opener = isPersistent(host, settings) ? host.opener() : Host.Opener.OTHER;
     String topic = opener == Host.Opener.OTHER ? null : host.changelogTopic();
     global = host.isGlobal();
@@ -51,25 +68,36 @@ final class Recovery {
     int partition = host.context().taskId().partition();
     boolean sends = host.writesChangelog();
     boolean exactlyOnce = host.isExactlyOnce() && !global;
+    Guarantee guarantee =
+        !exactlyOnce
+            ? Guarantee.AT_LEAST_ONCE
+            : host.isTransactional() ? Guarantee.TRANSACTIONAL : Guarantee.EXACTLY_ONCE;
+    LocalSnapshots.Task task = task(global ? WaitBudget.unlimited() : budget(host));
+    // Each KafkaStreams instance has one object for the metrics of all its threads.
+    SharedClients clients =
+        SharedClients.of(host.context().metrics(), host.context().applicationId());
+    SnapshotFile file = file(host, name);
     Changelog changelog =
         topic == null
             ? Changelog.none()
-            : new BrokerChangelog(host.streamsConfig(), topic, global ? null : partition, !sends);
-    String store = OpenStore.describe(name, host);
-    archive = new Archive(store, layout, file(host, name), changelog, exactlyOnce);
+            : new BrokerChangelog(
+                clients, host.streamsConfig(), topic, global ? null : partition, !sends);
+    archive = new Archive(OpenStore.describe(name, host), layout, file, changelog, exactlyOnce);
     snapshots =
         new LocalSnapshots(
             archive,
             table,
             position,
             settings.snapshotIntervalMs(),
-            sends && topic != null ? sender(host, new TopicPartition(topic, partition)) : null,
-            exactlyOnce && !host.isTransactional());
+            task,
+            guarantee,
+            logged,
+            sends && topic != null ? sender(host, new TopicPartition(topic, partition)) : null);
     openedAt = snapshots.nextOffsets();
   }
 
   static boolean isPersistent(Host host, Settings settings) {
-    return settings.snapshotsEnabled() && !host.keepsOffsetsItself();
+    return settings.snapshotsEnabled() && !host.keepsOffsetsItself() && !lacksSentOffsets(host);
   }
 
   @Nullable Long committedOffset(TopicPartition partition) {
@@ -159,6 +187,40 @@ final class Recovery {
     }
   }
 
+  private static boolean lacksSentOffsets(Host host) {
+    return !SentOffsets.isAvailable() && host.writesChangelog();
+  }
+
+  /** Returns the budget that all stores of the calling stream thread share. */
+  private static WaitBudget budget(Host host) {
+    WaitBudget budget = BUDGETS.get();
+    if (budget == null) {
+      ThreadTimeouts timeouts = new ThreadTimeouts(host.context(), host.isExactlyOnce());
+      budget = new WaitBudget(timeouts::polls, timeouts::spareNanos, System::nanoTime);
+      BUDGETS.set(budget);
+    }
+    return budget;
+  }
+
+  private static LocalSnapshots.Task task(WaitBudget budget) {
+    return new LocalSnapshots.Task() {
+      @Override
+      public WaitBudget budget() {
+        return budget;
+      }
+
+      @Override
+      public boolean isClosing() {
+        return TaskClosing.hasBegun();
+      }
+
+      @Override
+      public boolean isClosingCleanly() {
+        return TaskClosing.isClean();
+      }
+    };
+  }
+
   private static SnapshotFile file(Host host, String name) {
     return new SnapshotFile(host.context().stateDir().toPath(), name);
   }
@@ -172,8 +234,14 @@ final class Recovery {
       }
 
       @Override
-      public @Nullable Map<Integer, Long> flush() {
-        return sent.flush() ? Map.of(changelog.partition(), sent.next()) : null;
+      public boolean canFlush() {
+        return sent.canFlush();
+      }
+
+      @Override
+      public Map<Integer, Long> flush() {
+        sent.flush();
+        return Map.of(changelog.partition(), sent.next());
       }
     };
   }

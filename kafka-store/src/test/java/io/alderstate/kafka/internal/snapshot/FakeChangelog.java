@@ -4,6 +4,8 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.Map;
 import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
@@ -19,31 +21,60 @@ final class FakeChangelog implements Changelog {
   volatile boolean reachable = true;
   volatile boolean aborts;
 
+  /** While true, a request for the status is never answered. */
+  volatile boolean silent;
+
   /** While true, transactions stay open. */
   volatile boolean undecided;
 
+  final AtomicInteger statusRequests = new AtomicInteger();
+  final AtomicInteger waits = new AtomicInteger();
   final AtomicInteger commitChecks = new AtomicInteger();
 
   @Override
-  public Status status() throws IOException {
-    if (!reachable) {
-      throw new IOException("the broker gave no answer");
+  public CompletableFuture<Status> status() {
+    statusRequests.incrementAndGet();
+    if (silent) {
+      return new CompletableFuture<>();
     }
-    return new Status(
-        topicId,
-        System.currentTimeMillis() + clockOffsetMs,
-        tombstoneRetentionMs,
-        Map.of(0, start),
-        Map.of(0, end));
+    if (!reachable) {
+      return CompletableFuture.failedFuture(new IOException("the broker gave no answer"));
+    }
+    return CompletableFuture.completedFuture(
+        new Status(
+            topicId,
+            System.currentTimeMillis() + clockOffsetMs,
+            tombstoneRetentionMs,
+            Map.of(0, start),
+            Map.of(0, end)));
   }
 
   @Override
-  public OptionalLong awaitCommit(int partition, long nextOffset, BooleanSupplier giveUp) {
+  public CompletableFuture<OptionalLong> confirmCommit(
+      int partition, long nextOffset, BooleanSupplier giveUp) {
     commitChecks.incrementAndGet();
-    while (undecided && !giveUp.getAsBoolean()) {
-      LockSupport.parkNanos(1_000_000);
+    return CompletableFuture.supplyAsync(
+        () -> {
+          while (undecided && !giveUp.getAsBoolean()) {
+            LockSupport.parkNanos(1_000_000);
+          }
+          return undecided || aborts ? OptionalLong.empty() : OptionalLong.of(nextOffset);
+        });
+  }
+
+  @Override
+  public <T> T await(CompletableFuture<T> answer, long limitNanos) throws IOException {
+    waits.incrementAndGet();
+    if (silent) {
+      throw new BrokerUnavailableException();
     }
-    return undecided || aborts ? OptionalLong.empty() : OptionalLong.of(nextOffset);
+    try {
+      return answer.get();
+    } catch (ExecutionException e) {
+      throw Changelog.failure(e);
+    } catch (InterruptedException e) {
+      throw new AssertionError(e);
+    }
   }
 
   @Override

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.alderstate.Engine;
 import io.alderstate.kafka.internal.Background;
 import io.alderstate.kafka.internal.data.Table;
+import io.alderstate.kafka.internal.snapshot.LocalSnapshots.Guarantee;
 import io.alderstate.kafka.testing.Eventually;
 import io.alderstate.kafka.testing.Rows;
 import io.alderstate.kafka.testing.Warnings;
@@ -26,16 +27,29 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class LocalSnapshotsTest {
   private static final long NEVER = Long.MAX_VALUE;
   private static final long HOUR = Duration.ofHours(1).toMillis();
 
+  /** Enough rows for a file of many blocks. */
+  private static final int MANY = 300_000;
+
   @TempDir Path directory;
   private final FakeChangelog changelog = new FakeChangelog();
   private final Warnings warnings = new Warnings();
   private String layout = "key-value plain";
+
+  /** The stream thread's clock, which advances by {@link #tickNanos} whenever it is read. */
+  private long nanos;
+
+  private long tickNanos;
+  private long polls;
+  private long spareNanos = Long.MAX_VALUE;
+  private final WaitBudget budget =
+      new WaitBudget(() -> polls, () -> spareNanos, () -> nanos += tickNanos);
 
   @AfterEach
   void close() {
@@ -43,18 +57,32 @@ class LocalSnapshotsTest {
   }
 
   /** One life of a store, in which each write becomes one changelog record. */
-  private final class Run implements LocalSnapshots.Sender {
+  private final class Run implements LocalSnapshots.Sender, LocalSnapshots.Task {
     final Table table = new Table(Engine.DEFAULT, Long.MAX_VALUE, s -> new IllegalStateException());
     final Position position = Position.emptyPosition();
     final Archive archive;
     final LocalSnapshots snapshots;
     long sent;
     int flushes;
+    Duration flushTime = Duration.ZERO;
+    boolean closing;
+    boolean clean;
 
     Run(boolean exactlyOnce, long intervalMs) {
+      this(exactlyOnce ? Guarantee.EXACTLY_ONCE : Guarantee.AT_LEAST_ONCE, intervalMs, true);
+    }
+
+    Run(Guarantee guarantee, long intervalMs, boolean logged) {
       archive =
-          new Archive("Store", layout, new SnapshotFile(directory, "s"), changelog, exactlyOnce);
-      snapshots = new LocalSnapshots(archive, table, position, intervalMs, this, exactlyOnce);
+          new Archive(
+              "Store",
+              layout,
+              new SnapshotFile(directory, "s"),
+              logged ? changelog : Changelog.none(),
+              guarantee != Guarantee.AT_LEAST_ONCE);
+      snapshots =
+          new LocalSnapshots(
+              archive, table, position, intervalMs, this, guarantee, logged, logged ? this : null);
       sent = snapshots.nextOffsets().getOrDefault(0, 0L);
     }
 
@@ -64,8 +92,29 @@ class LocalSnapshotsTest {
     }
 
     @Override
+    public WaitBudget budget() {
+      return budget;
+    }
+
+    @Override
+    public boolean isClosing() {
+      return closing;
+    }
+
+    @Override
+    public boolean isClosingCleanly() {
+      return clean;
+    }
+
+    @Override
+    public boolean canFlush() {
+      return true;
+    }
+
+    @Override
     public Map<Integer, Long> flush() {
       flushes++;
+      nanos += flushTime.toNanos();
       return Map.of(0, sent);
     }
 
@@ -343,14 +392,7 @@ class LocalSnapshotsTest {
 
   @ParameterizedTest
   @ValueSource(
-      strings = {
-        "another topic",
-        "another kind",
-        "does not hold",
-        "deleted",
-        "tombstones",
-        "no answer"
-      })
+      strings = {"another topic", "another kind", "does not hold", "deleted", "tombstones"})
   void aSnapshotInDoubtIsDroppedWithOneWarning(String doubt) {
     saveTenRows();
     switch (doubt) {
@@ -358,8 +400,7 @@ class LocalSnapshotsTest {
       case "another kind" -> layout = "key-value timestamped";
       case "does not hold" -> changelog.end = 9;
       case "deleted" -> changelog.start = 11;
-      case "tombstones" -> changelog.clockOffsetMs = 25 * HOUR;
-      default -> changelog.reachable = false;
+      default -> changelog.clockOffsetMs = 25 * HOUR;
     }
 
     assertThat(rowsAtRestart()).isZero();
@@ -425,7 +466,8 @@ class LocalSnapshotsTest {
         new Archive("Store", layout, new SnapshotFile(directory, "s"), changelog, false);
     try (Table tiny =
         new Table(Engine.DEFAULT, 1, shortfall -> new IllegalStateException("full"))) {
-      assertThatThrownBy(() -> archive.load(tiny, Position.emptyPosition())).hasMessage("full");
+      assertThatThrownBy(() -> archive.load(tiny, Position.emptyPosition(), null))
+          .hasMessage("full");
     }
     assertThat(rowsAtRestart()).isEqualTo(10);
   }
@@ -445,6 +487,147 @@ class LocalSnapshotsTest {
   void aStoreNameCannotLeaveTheDirectory() {
     assertThat(Path.of(new SnapshotFile(directory, "/../../x").toString()).getParent())
         .isEqualTo(directory);
+  }
+
+  @Test
+  void aSnapshotThatCannotBeVerifiedIsNeitherUsedNorDeleted() {
+    saveTenRows();
+    changelog.reachable = false;
+    assertThat(rowsAtRestart()).isZero();
+    assertThat(warnings.containing("unused")).singleElement().asString().contains("no answer");
+
+    changelog.reachable = true;
+    assertThat(rowsAtRestart()).isEqualTo(10);
+  }
+
+  @Test
+  void aStoreWithoutASnapshotOpensWithoutWaitingForTheBroker() {
+    assertThat(rowsAtRestart()).isZero();
+    assertThat(changelog.waits).hasValue(0);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void theEndOfAStoreDoesNotWaitForAWriterThatWaitsForTheBroker(boolean corrupted)
+      throws Exception {
+    changelog.silent = true;
+    Run run = capturedBeforeACommit();
+    Eventually.until("the writer has asked", () -> changelog.statusRequests.get() == 2);
+
+    if (corrupted) {
+      run.snapshots.corrupted();
+    }
+    run.close();
+    awaitIdleWriter();
+
+    assertThat(directory).isEmptyDirectory();
+  }
+
+  @Test
+  void aLoadThatOutlastsTheThreadsTimeIsAbandonedAndTheFileKept() {
+    changelog.end = MANY;
+    Run run = new Run(false, NEVER);
+    run.writeAndCommit(MANY);
+    run.close();
+    allowTwentyBlocks();
+    assertThat(rowsAtRestart()).isZero();
+    assertThat(warnings.containing("max.poll.interval.ms")).hasSize(1);
+
+    tickNanos = 0;
+    polls++;
+    assertThat(rowsAtRestart()).isEqualTo(MANY);
+  }
+
+  @Test
+  void aLastSnapshotThatOutlastsTheThreadsTimeLeavesTheOlderOne() {
+    saveTenRows();
+    Run run = new Run(false, NEVER);
+    run.writeAndCommit(MANY);
+    allowTwentyBlocks();
+    run.close();
+
+    tickNanos = 0;
+    polls++;
+    assertThat(rowsAtRestart()).isEqualTo(10);
+    assertThat(warnings.containing("could not write")).isEmpty();
+  }
+
+  @Test
+  void aStoreWithoutAChangelogIsSavedAndLoadedHoweverLongItTakes() {
+    spareNanos = 0;
+    Run run = new Run(Guarantee.AT_LEAST_ONCE, NEVER, /* logged= */ false);
+    run.write();
+    run.close();
+
+    assertThat(unloggedRowsAtRestart()).isOne();
+  }
+
+  @Test
+  void aSlowFlushIsTheOnlyOneUntilTheNextPoll() {
+    Run first = new Run(true, HOUR);
+    Run second = new Run(true, HOUR);
+    first.flushTime = Duration.ofSeconds(2);
+    first.write();
+    second.write();
+    Background.hurry();
+
+    first.write();
+    second.write();
+    assertThat(first.flushes).isOne();
+    assertThat(second.flushes).isZero();
+
+    polls++;
+    second.write();
+    assertThat(second.flushes).isOne();
+    first.close();
+    second.close();
+  }
+
+  @ParameterizedTest
+  @EnumSource(Guarantee.class)
+  void aWriteWhileTheTaskClosesLeavesTheLastCommitToBeSaved(Guarantee guarantee) {
+    Run run = new Run(guarantee, NEVER, /* logged= */ true);
+    run.writeAndCommit(5);
+    run.closing = true;
+    run.write();
+    run.write();
+    run.clean = true;
+    run.close();
+
+    assertThat(rowsAtRestart()).isEqualTo(5);
+  }
+
+  @Test
+  void aStoreWithoutAChangelogThatRefusedAWriteKeepsItsRows() {
+    Run run = new Run(Guarantee.AT_LEAST_ONCE, NEVER, /* logged= */ false);
+    IntStream.range(0, 5).forEach(row -> run.write());
+    run.snapshots.committed(Map.of());
+    run.snapshots.beforeWrite(true);
+    run.close();
+
+    assertThat(unloggedRowsAtRestart()).isEqualTo(5);
+  }
+
+  @Test
+  void aFailedTransactionNeverReachesTheDiskOfAStoreWithoutAChangelog() {
+    Run run = new Run(Guarantee.EXACTLY_ONCE, NEVER, /* logged= */ false);
+    run.write();
+    run.close();
+
+    assertThat(directory).isEmptyDirectory();
+  }
+
+  /** The clock is read once for each block of a file. */
+  private void allowTwentyBlocks() {
+    tickNanos = 1;
+    spareNanos = 20;
+  }
+
+  private long unloggedRowsAtRestart() {
+    Run run = new Run(Guarantee.AT_LEAST_ONCE, NEVER, /* logged= */ false);
+    long rows = run.table.live().rows().size();
+    run.close();
+    return rows;
   }
 
   /** Returns an exactly-once store with one row, whose transaction is about to end. */

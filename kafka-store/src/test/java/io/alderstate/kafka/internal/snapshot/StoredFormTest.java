@@ -101,7 +101,7 @@ class StoredFormTest {
     Archive archive =
         new Archive("Store", layout, new SnapshotFile(directory, store), changelog, false);
 
-    assertThat(archive.load(table, position)).isEqualTo(Map.of(0, 42L));
+    assertThat(archive.load(table, position, /* deadline= */ null)).isEqualTo(Map.of(0, 42L));
     assertThat(position.getPartitionPositions("in")).isEqualTo(Map.of(0, 7L));
   }
 }
