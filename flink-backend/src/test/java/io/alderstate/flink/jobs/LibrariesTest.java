@@ -1,9 +1,11 @@
 package io.alderstate.flink.jobs;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.alderstate.flink.AlderStateBackend;
 import io.alderstate.flink.testing.Await;
+import io.alderstate.flink.testing.Backends;
 import io.alderstate.flink.testing.States;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -102,19 +104,56 @@ class LibrariesTest {
   @Test
   void stateProcessorApiReadsANativeSavepoint(
       @TempDir Path directory, @InjectMiniCluster MiniCluster cluster) throws Exception {
+    String savepoint = savepoint("alder", SavepointFormatType.NATIVE, directory, cluster);
+
+    assertThat(read(savepoint, OperatorIdentifier.forUid(CountingJob.UID)))
+        .containsExactlyInAnyOrder("0: [0, 1, 2, 3, 4, 5]", "1: [6, 7]");
+  }
+
+  @Test
+  void sqlSavepointConnectorReadsACanonicalSavepoint(
+      @TempDir Path directory, @InjectMiniCluster MiniCluster cluster) throws Exception {
+    assertThat(selectFrom(savepoint("alder", SavepointFormatType.CANONICAL, directory, cluster)))
+        .containsExactlyInAnyOrder("+I[0, [0, 1, 2, 3, 4, 5]]", "+I[1, [6, 7]]");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"alder", "rocksdb"})
+  void sqlSavepointConnectorRefusesANativeSavepointAsItDoesRocksDbs(
+      String backend, @TempDir Path directory, @InjectMiniCluster MiniCluster cluster)
+      throws Exception {
+    String savepoint = savepoint(backend, SavepointFormatType.NATIVE, directory, cluster);
+
+    assertThatThrownBy(() -> selectFrom(savepoint))
+        .rootCause()
+        .hasMessageContaining("Unsupported KeyedStateHandle type");
+  }
+
+  private static String savepoint(
+      String backend, SavepointFormatType format, Path directory, MiniCluster cluster)
+      throws Exception {
     CountingJob job = CountingJob.in(directory).pausingAt(8);
-    StreamExecutionEnvironment env = Clusters.environment("alder", 2);
+    StreamExecutionEnvironment env = Clusters.environment(backend, 2);
     job.define(env);
     JobClient client = env.executeAsync();
     Await.until("the job pauses", job::hasPaused);
     CommonTestUtils.waitForAllTaskRunning(cluster, client.getJobID(), false);
-    String savepoint =
-        client
-            .stopWithSavepoint(false, directory.toUri().toString(), SavepointFormatType.NATIVE)
-            .get();
+    return client.stopWithSavepoint(false, directory.toUri().toString(), format).get();
+  }
 
-    assertThat(read(savepoint, OperatorIdentifier.forUid(CountingJob.UID)))
-        .containsExactlyInAnyOrder("0: [0, 1, 2, 3, 4, 5]", "1: [6, 7]");
+  private static List<String> selectFrom(String savepoint) throws Exception {
+    StreamTableEnvironment tables = StreamTableEnvironment.create(Clusters.environment("alder", 2));
+    tables.executeSql(
+        """
+        CREATE TABLE saved (k BIGINT, list ARRAY<BIGINT>, PRIMARY KEY (k) NOT ENFORCED) WITH (
+          'connector' = 'savepoint', 'state.path' = '%s', 'operator.uid' = '%s',
+          'state.backend.type' = '%s')
+        """
+            .formatted(savepoint, CountingJob.UID, Backends.FACTORY));
+    return collect(
+        tables
+            .toDataStream(tables.sqlQuery("SELECT * FROM saved"))
+            .map(Row::toString, Types.STRING));
   }
 
   private static List<String> read(String savepoint, OperatorIdentifier operator) throws Exception {
