@@ -65,6 +65,7 @@ public final class AlderKeyedStateBackend<K> extends StateAccess<K> {
             settings.engine(),
             task.getKeyGroupRange(),
             task.getNumberOfKeyGroups(),
+            task.getEnv().getUserCodeClassLoader().asClassLoader(),
             settings.memoryLimit(),
             shortfall -> outOfMemory(operator, shortfall),
             cause -> failTask(task.getEnv(), cause));

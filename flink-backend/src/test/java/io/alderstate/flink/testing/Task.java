@@ -61,6 +61,7 @@ public final class Task implements AutoCloseable {
     private LocalRecoveryConfig local = LocalRecoveryConfig.BACKUP_AND_RECOVERY_DISABLED;
     private TaskManagerRuntimeInfo taskManager = new TestingTaskManagerRuntimeInfo();
     private Consumer<Closeable> cancellation = registry -> {};
+    private ClassLoader userCode = Task.class.getClassLoader();
 
     private Builder(StateBackend factory) {
       this.factory = factory;
@@ -87,6 +88,11 @@ public final class Task implements AutoCloseable {
           LocalRecoveryConfig.backupAndRecoveryEnabled(
               new LocalSnapshotDirectoryProviderImpl(
                   directory.toFile(), new JobID(), new JobVertexID(), 0));
+      return this;
+    }
+
+    public Builder userCode(ClassLoader loader) {
+      userCode = loader;
       return this;
     }
 
@@ -128,6 +134,7 @@ public final class Task implements AutoCloseable {
         MockEnvironment.builder()
             .setTaskName("the task")
             .setTaskManagerRuntimeInfo(plan.taskManager)
+            .setUserCodeClassLoader(plan.userCode)
             .setManagedMemorySize(64 << 20)
             .setTaskStateManager(
                 TestTaskStateManager.builder().setLocalRecoveryConfig(plan.local).build())

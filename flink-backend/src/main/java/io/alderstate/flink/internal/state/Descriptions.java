@@ -3,26 +3,22 @@ package io.alderstate.flink.internal.state;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import org.apache.flink.api.common.typeutils.CompositeTypeSerializerSnapshot;
 import org.apache.flink.api.common.typeutils.CompositeTypeSerializerUtil;
-import org.apache.flink.api.common.typeutils.TypeSerializerSchemaCompatibility;
 import org.apache.flink.api.common.typeutils.TypeSerializerSnapshot;
 import org.apache.flink.api.common.typeutils.base.ListSerializerSnapshot;
 import org.apache.flink.api.common.typeutils.base.MapSerializerSnapshot;
-import org.apache.flink.core.memory.DataOutputSerializer;
 import org.apache.flink.runtime.state.RegisteredKeyValueStateBackendMetaInfo;
 import org.apache.flink.runtime.state.RegisteredStateMetaInfoBase;
 import org.apache.flink.runtime.state.metainfo.StateMetaInfoSnapshot;
 import org.apache.flink.util.FlinkRuntimeException;
+import org.apache.flink.util.StateMigrationException;
 
 /**
- * Works on Flink's descriptions of a state: its kind, and the snapshots of its serializers.
- *
- * <p>Only a stored snapshot says what format the stored bytes have. The serializer that it restores
- * need not: Avro's reads the old schema, but describes itself by the class's new one.
+ * Works on Flink's descriptions of a state, its {@link StateMetaInfoSnapshot}s: its kind, and the
+ * snapshots of its serializers.
  */
 final class Descriptions {
   private Descriptions() {}
@@ -38,63 +34,66 @@ final class Descriptions {
         new HashMap<>(description.getSerializerSnapshotsImmutable());
     copies.replaceAll((part, snapshot) -> copyIfListOrMap(snapshot));
     return (M)
-        RegisteredKeyValueStateBackendMetaInfo.fromMetaInfoSnapshot(
-            new StateMetaInfoSnapshot(
-                description.getName(),
-                description.getBackendStateType(),
-                description.getOptionsImmutable(),
-                copies));
+        RegisteredKeyValueStateBackendMetaInfo.fromMetaInfoSnapshot(with(description, copies));
   }
 
-  /** Returns the one of two tasks' descriptions of a state that fits the bytes of both. */
-  static StateMetaInfoSnapshot common(StateMetaInfoSnapshot first, StateMetaInfoSnapshot second) {
-    if (covers(first, second)) {
-      return first;
-    }
-    if (covers(second, first)) {
-      return second;
-    }
-    throw new FlinkRuntimeException(
-        ("The tasks that saved state \"%s\" hold it in different formats, so it cannot be merged."
-                + " A task migrates a state only when it first uses it. Declare the state in"
-                + " open(), restore at the old parallelism, and rescale from a new savepoint.")
-            .formatted(first.getName()));
-  }
-
-  static boolean changesFormat(TypeSerializerSchemaCompatibility<?> compatibility) {
-    return compatibility.isIncompatible() || compatibility.isCompatibleAfterMigration();
-  }
-
-  private static boolean covers(StateMetaInfoSnapshot reader, StateMetaInfoSnapshot writer) {
-    Map<String, TypeSerializerSnapshot<?>> readers = reader.getSerializerSnapshotsImmutable();
-    Map<String, TypeSerializerSnapshot<?>> writers = writer.getSerializerSnapshotsImmutable();
-    return reader.getOptionsImmutable().equals(writer.getOptionsImmutable())
-        && readers.keySet().equals(writers.keySet())
-        && readers.entrySet().stream()
-            .allMatch(part -> reads(part.getValue(), requireNonNull(writers.get(part.getKey()))));
-  }
-
-  @SuppressWarnings("unchecked") // Whether both serialize the same type is what is being asked.
-  private static <T> boolean reads(
-      TypeSerializerSnapshot<T> reader, TypeSerializerSnapshot<?> writer) {
+  /** Returns a description that fits the bytes of both of two tasks. */
+  static StateMetaInfoSnapshot common(
+      StateMetaInfoSnapshot first, StateMetaInfoSnapshot second, SerializerSnapshots snapshots) {
+    Map<String, TypeSerializerSnapshot<?>> parts =
+        new HashMap<>(first.getSerializerSnapshotsImmutable());
+    Map<String, TypeSerializerSnapshot<?>> others = second.getSerializerSnapshotsImmutable();
     try {
-      if (Arrays.equals(bytes(reader), bytes(writer))) {
-        return true;
+      if (!first.getOptionsImmutable().equals(second.getOptionsImmutable())
+          || !parts.keySet().equals(others.keySet())) {
+        throw new StateMigrationException("It is of another kind in each.");
       }
-      // Flink's snapshots can judge another only if they were taken from a live serializer.
-      TypeSerializerSnapshot<T> live = reader.restoreSerializer().snapshotConfiguration();
-      return !changesFormat(live.resolveSchemaCompatibility(reader))
-          && !changesFormat(live.resolveSchemaCompatibility((TypeSerializerSnapshot<T>) writer));
+      SnapshotMerge merge = new SnapshotMerge(snapshots);
+      for (Map.Entry<String, TypeSerializerSnapshot<?>> part : parts.entrySet()) {
+        part.setValue(merge.merge(part.getValue(), requireNonNull(others.get(part.getKey()))));
+      }
+      return with(first, parts);
+    } catch (StateMigrationException e) {
+      throw new FlinkRuntimeException(
+          ("The tasks that saved state \"%s\" hold it in different formats, so it cannot be merged."
+                  + " %s A task migrates a state only when it first uses it. Declare the state in"
+                  + " open(), restore at the old parallelism, and rescale from a new savepoint. If"
+                  + " they still differ, convert that savepoint with the State Processor API.")
+              .formatted(first.getName(), e.getMessage()),
+          e);
     } catch (IOException | RuntimeException e) {
-      // Some snapshots throw when they meet one of another shape.
-      return false;
+      throw new FlinkRuntimeException(
+          "Could not compare the serializers that two tasks saved for state \"%s\": %s"
+              .formatted(first.getName(), e),
+          e);
     }
   }
 
-  private static byte[] bytes(TypeSerializerSnapshot<?> snapshot) throws IOException {
-    DataOutputSerializer out = new DataOutputSerializer(256);
-    TypeSerializerSnapshot.writeVersionedSnapshot(out, snapshot);
-    return out.getCopyOfBuffer();
+  /** Returns a restored description in a form that a checkpoint or savepoint can write. */
+  static StateMetaInfoSnapshot writable(
+      StateMetaInfoSnapshot restored, SerializerSnapshots snapshots) {
+    Map<String, TypeSerializerSnapshot<?>> parts =
+        new HashMap<>(restored.getSerializerSnapshotsImmutable());
+    parts.replaceAll(
+        (part, read) -> {
+          SerializerSnapshots.Writable writable = snapshots.writable(read);
+          if (!writable.exact()) {
+            throw new FlinkRuntimeException(
+                ("State \"%s\" is still in its old format, which cannot be saved: its serializer"
+                        + " snapshot (%s) does not write again what it read, and the serializer that"
+                        + " it restores describes a newer format. Declare the state in open(), or"
+                        + " let readSnapshot set all that writeSnapshot uses.")
+                    .formatted(restored.getName(), read.getClass().getName()));
+          }
+          return writable.snapshot();
+        });
+    return with(restored, parts);
+  }
+
+  private static StateMetaInfoSnapshot with(
+      StateMetaInfoSnapshot state, Map<String, TypeSerializerSnapshot<?>> serializers) {
+    return new StateMetaInfoSnapshot(
+        state.getName(), state.getBackendStateType(), state.getOptionsImmutable(), serializers);
   }
 
   private static TypeSerializerSnapshot<?> copyIfListOrMap(TypeSerializerSnapshot<?> snapshot) {

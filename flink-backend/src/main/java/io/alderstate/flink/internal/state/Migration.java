@@ -1,5 +1,6 @@
 package io.alderstate.flink.internal.state;
 
+import static io.alderstate.flink.internal.state.SerializerSnapshots.changesFormat;
 import static java.util.Objects.requireNonNull;
 
 import io.alderstate.Cursor;
@@ -30,16 +31,22 @@ final class Migration {
   private final StateStore store;
   private final RegisteredState state;
   private final TtlTimeProvider clock;
+  private final SerializerSnapshots snapshots;
 
-  Migration(StateStore store, RegisteredState state, TtlTimeProvider clock) {
+  Migration(
+      StateStore store,
+      RegisteredState state,
+      TtlTimeProvider clock,
+      SerializerSnapshots snapshots) {
     this.store = store;
     this.state = state;
     this.clock = clock;
+    this.snapshots = snapshots;
   }
 
   static <T> void upgradeTimers(RegisteredState state, TypeSerializer<T> serializer) {
     RegisteredPriorityQueueStateBackendMetaInfo<T> next = Descriptions.open(state.description());
-    if (Descriptions.changesFormat(next.updateElementSerializer(serializer))) {
+    if (changesFormat(next.updateElementSerializer(serializer))) {
       TypeSerializer<T> previous = requireNonNull(next.getPreviousElementSerializer());
       throw new FlinkRuntimeException(refusal("timer", state.name(), previous, serializer));
     }
@@ -52,7 +59,7 @@ final class Migration {
     StateMetaInfoSnapshot description = state.description();
     RegisteredKeyValueStateBackendMetaInfo<N, V> previous = Descriptions.open(description);
     RegisteredKeyValueStateBackendMetaInfo<N, V> next = Descriptions.open(description);
-    if (Descriptions.changesFormat(next.updateNamespaceSerializer(namespaceSerializer))) {
+    if (changesFormat(next.updateNamespaceSerializer(namespaceSerializer))) {
       throw refusal(
           "namespace", state.name(), previous.getNamespaceSerializer(), namespaceSerializer);
     }
@@ -66,9 +73,27 @@ final class Migration {
       }
       StateDescriptor.Type kind = previous.getStateType();
       rewriteValues(
-          new Elements(kind, previous.getStateSerializer()), new Elements(kind, serializer));
+          new Elements(kind, reader(previous, serializer)), new Elements(kind, serializer));
     }
     state.upgradeTo(next);
+  }
+
+  private TypeSerializer<?> reader(
+      RegisteredKeyValueStateBackendMetaInfo<?, ?> previous, TypeSerializer<?> next)
+      throws StateMigrationException {
+    TypeSerializerSnapshot<?> stored =
+        requireNonNull(previous.getPreviousStateSerializerSnapshot());
+    try {
+      return new AvroResolution(snapshots)
+          .reader(stored, next.snapshotConfiguration())
+          .restoreSerializer();
+    } catch (IOException e) {
+      throw failure(e);
+    }
+  }
+
+  private StateMigrationException failure(Exception cause) {
+    return new StateMigrationException("Could not migrate state \"" + state.name() + "\".", cause);
   }
 
   @SuppressWarnings("unchecked") // Whether both serialize the same type is what is being asked.
@@ -97,8 +122,7 @@ final class Migration {
         }
       }
     } catch (IOException | RuntimeException e) {
-      var failure =
-          new StateMigrationException("Could not migrate state \"" + state.name() + "\".", e);
+      StateMigrationException failure = failure(e);
       store.fail(failure); // Values of both formats are now mixed.
       throw failure;
     }

@@ -17,6 +17,9 @@ public final class RegisteredState {
   /** The restored description, for as long as it is the only one that fits the entries. */
   private @Nullable StateMetaInfoSnapshot stored;
 
+  /** {@link #stored} for snapshots to write, once one has asked for it. */
+  private @Nullable StateMetaInfoSnapshot writable;
+
   StateSnapshotTransformer.StateSnapshotTransformFactory<?> snapshotTransform =
       StateSnapshotTransformer.StateSnapshotTransformFactory.noTransform();
 
@@ -68,9 +71,21 @@ public final class RegisteredState {
     return stored != null ? stored : meta.snapshot();
   }
 
+  /** Says the same, for a checkpoint or savepoint to write. */
+  StateMetaInfoSnapshot writableDescription(SerializerSnapshots snapshots) {
+    if (stored == null) {
+      return meta.snapshot();
+    }
+    if (writable == null) {
+      writable = Descriptions.writable(stored, snapshots);
+    }
+    return writable;
+  }
+
   /** Takes note that entries which another task described so are restored too. */
-  void restoreAlso(StateMetaInfoSnapshot other) {
-    stored = Descriptions.common(description(), other);
+  void restoreAlso(StateMetaInfoSnapshot other, SerializerSnapshots snapshots) {
+    stored = Descriptions.common(description(), other, snapshots);
+    writable = null;
     meta = Descriptions.open(stored);
   }
 

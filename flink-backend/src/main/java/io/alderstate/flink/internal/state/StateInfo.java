@@ -20,13 +20,13 @@ public record StateInfo(StateMetaInfoSnapshot meta, boolean isList, @Nullable Fi
     }
   }
 
-  static StateInfo of(RegisteredState state) {
+  static StateInfo of(RegisteredState state, SerializerSnapshots snapshots) {
     Filter filter =
         state
             .snapshotTransform
             .createForSerializedState()
             .map(transformer -> new Filter(state.elements(), transformer))
             .orElse(null);
-    return new StateInfo(state.description(), state.isList(), filter);
+    return new StateInfo(state.writableDescription(snapshots), state.isList(), filter);
   }
 }

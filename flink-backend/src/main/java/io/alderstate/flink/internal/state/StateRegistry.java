@@ -27,10 +27,12 @@ import org.jspecify.annotations.Nullable;
  */
 public final class StateRegistry {
   private final StateStore store;
+  private final SerializerSnapshots snapshots;
   private final Map<String, RegisteredState> states = new LinkedHashMap<>();
 
-  StateRegistry(StateStore store) {
+  StateRegistry(StateStore store, ClassLoader userCode) {
     this.store = store;
+    this.snapshots = new SerializerSnapshots(userCode);
   }
 
   /**
@@ -43,13 +45,13 @@ public final class StateRegistry {
     if (known == null) {
       return add(new RegisteredState(states.size(), description));
     }
-    known.restoreAlso(description);
+    known.restoreAlso(description, snapshots);
     return known;
   }
 
   /** Describes all states, restored ones that the job never used included, in order of id. */
   public synchronized List<StateInfo> describe() {
-    return states.values().stream().map(StateInfo::of).toList();
+    return states.values().stream().map(state -> StateInfo.of(state, snapshots)).toList();
   }
 
   synchronized List<String> names() {
@@ -95,7 +97,8 @@ public final class StateRegistry {
     } else {
       keyValueMeta(state).checkStateMetaInfo(descriptor);
       if (!state.declared) {
-        new Migration(store, state, clock).upgrade(namespaceSerializer, descriptor.getSerializer());
+        new Migration(store, state, clock, snapshots)
+            .upgrade(namespaceSerializer, descriptor.getSerializer());
       }
     }
     RegisteredKeyValueStateBackendMetaInfo<N, V> meta = keyValueMeta(state);

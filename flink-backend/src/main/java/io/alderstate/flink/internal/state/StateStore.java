@@ -27,7 +27,7 @@ public final class StateStore implements AutoCloseable {
   private final int numberOfKeyGroups;
   private final KeyLayout layout;
   private final Consumer<Exception> failTask;
-  private final StateRegistry states = new StateRegistry(this);
+  private final StateRegistry states;
 
   /** Null once closed. Nothing else keeps the tree, so states that outlive the task do not. */
   private volatile @Nullable Contents contents;
@@ -43,6 +43,7 @@ public final class StateStore implements AutoCloseable {
       Engine engine,
       KeyGroupRange keyGroups,
       int numberOfKeyGroups,
+      ClassLoader userCode,
       long memoryLimit,
       Function<MemoryBudget.Shortfall, RuntimeException> refusal,
       Consumer<Exception> failTask) {
@@ -50,6 +51,7 @@ public final class StateStore implements AutoCloseable {
     this.keyGroups = keyGroups;
     this.numberOfKeyGroups = numberOfKeyGroups;
     this.layout = new KeyLayout(numberOfKeyGroups);
+    this.states = new StateRegistry(this, userCode);
     OrderedMap tree = engine.newMap();
     this.contents =
         new Contents(tree, MemoryBudget.process().open(engine, tree, memoryLimit, refusal));
