@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.consumer.Consumer;
@@ -117,6 +118,43 @@ class ClientSupplierTest {
     }
   }
 
+  @Test
+  void snapshotsResumeWhenTheBrokerStopsRefusing(Broker broker) throws Exception {
+    try (Scenario app = new Scenario(broker, directory, Scenario.AT_LEAST_ONCE, 1);
+        Warnings warnings = new Warnings()) {
+      Properties config =
+          app.config(
+              "a",
+              Map.of(
+                  "bootstrap.servers",
+                  broker.loginAddress,
+                  "default.client.supplier",
+                  RefusedOnce.class.getName(),
+                  "alder.snapshot.interval.ms",
+                  "100"));
+
+      try (Instance running = new Instance(config, b -> tables(b, app)).awaitRunning()) {
+        Eventually.until(
+            "every store has a snapshot",
+            () -> {
+              app.send("events", "k", "v", 1);
+              return STORES.stream()
+                  .allMatch(store -> running.gauge(store, "snapshot-age-ms") >= 0);
+            });
+      }
+      assertThat(RefusedOnce.CALLS).as("the stores share each attempt").hasValue(2);
+      assertThat(warnings.containing("napshot"))
+          .singleElement()
+          .asString()
+          .contains(OFF, "SaslAuthenticationException");
+    }
+  }
+
+  /** Ends by itself too, so that a thread that waits for it fails the test and does not hang it. */
+  private static void hangUntil(CompletableFuture<Void> release) {
+    release.completeOnTimeout(null, 2, TimeUnit.MINUTES).join();
+  }
+
   private static void tables(StreamsBuilder builder, Scenario app) {
     KStream<String, String> events = builder.stream(app.id + "-events");
     STORES.forEach(store -> events.toTable(Materialized.as(store)));
@@ -139,7 +177,7 @@ class ClientSupplierTest {
   }
 
   /** Adds the login, which the application's settings lack. */
-  public static final class Login implements KafkaClientSupplier {
+  public static class Login implements KafkaClientSupplier {
     private final KafkaClientSupplier plain = new DefaultKafkaClientSupplier();
 
     @Override
@@ -174,6 +212,23 @@ class ClientSupplierTest {
     }
   }
 
+  /** Gives Alder's first admin client a password that the broker does not accept. */
+  public static final class RefusedOnce extends Login {
+    static final AtomicInteger CALLS = new AtomicInteger();
+
+    @Override
+    public Admin getAdmin(Map<String, Object> config) {
+      if (!config.get("client.id").toString().contains("-alder-") || CALLS.incrementAndGet() > 1) {
+        return super.getAdmin(config);
+      }
+      Map<String, Object> wrong = Login.withLogin(config);
+      wrong.compute(
+          "sasl.jaas.config",
+          (key, login) -> login.toString().replace("password=\"", "password=\"old "));
+      return Admin.create(wrong);
+    }
+  }
+
   /** Blocks when Alder asks it for an admin client. */
   public static final class HangingAdmin extends DefaultKafkaClientSupplier {
     static final AtomicInteger CALLS = new AtomicInteger();
@@ -183,7 +238,7 @@ class ClientSupplierTest {
     public Admin getAdmin(Map<String, Object> config) {
       if (config.get("client.id").toString().contains("-alder-")) {
         CALLS.incrementAndGet();
-        RELEASE.join();
+        hangUntil(RELEASE);
       }
       return super.getAdmin(config);
     }
@@ -198,7 +253,7 @@ class ClientSupplierTest {
     public Consumer<byte[], byte[]> getRestoreConsumer(Map<String, Object> config) {
       if (config.get("client.id").toString().contains("-alder-")) {
         CALLS.incrementAndGet();
-        RELEASE.join();
+        hangUntil(RELEASE);
       }
       return super.getRestoreConsumer(config);
     }

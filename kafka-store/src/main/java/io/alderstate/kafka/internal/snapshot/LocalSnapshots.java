@@ -45,8 +45,9 @@ public final class LocalSnapshots {
    *   FLUSHED      WRITTEN   -                COMMITTED  DIVERGED     the last commit, if kept
    *   DIVERGED     -         -                -          -            the last commit, if kept
    *
-   * A write that is refused, a batch applied in part and a lost record all lead to DIVERGED. A
-   * flush for which the thread has no time is left out, and the state stays WRITTEN.
+   * A write that is refused, a batch applied in part and a lost record all lead to DIVERGED. So
+   * does a commit() in WRITTEN after the task has become a standby, which has no producer to ask.
+   * A flush for which the thread has no time is left out, and the state stays WRITTEN.
    *
    * Kafka closes processors after the last commit, and they may write then. So the first such
    * write keeps the rows of that commit, and the changelog supplies the rest. Where no changelog
@@ -253,9 +254,14 @@ public final class LocalSnapshots {
     if (state == State.WRITTEN) {
       if (sender == null) {
         advance(reported);
+      } else if (!sender.canFlush()) {
+        state = State.DIVERGED;
+      } else if (sender.acknowledged() >= expectedOffset()) {
+        // Kafka has just flushed, so this takes no time.
+        flush(sender);
       } else {
-        // Kafka has just flushed, unless this is the commit that follows the processors' init().
-        flush(sender, /* isFree= */ sender.acknowledged() >= expectedOffset());
+        // The commit that follows the processors' init() comes without a flush.
+        flushIfThereIsTime(sender);
       }
     }
     if (state == State.FLUSHED) {
@@ -331,36 +337,31 @@ public final class LocalSnapshots {
   private void offerInTransaction() {
     if (guarantee == Guarantee.EXACTLY_ONCE && sender != null && due) {
       divergeIfRefused();
-      if (state == State.WRITTEN) {
-        flush(sender, /* isFree= */ false);
+      if (state == State.WRITTEN && sender.canFlush()) {
+        flushIfThereIsTime(sender);
       }
       captureIfDue(COMMIT_HEAD_START_MS);
     }
   }
 
-  /**
-   * Moves {@link #nextOffsets} past the store's own writes, if the thread has the time.
-   *
-   * @param isFree true if the broker has already answered for all of them
-   */
-  private void flush(Sender sender, boolean isFree) {
-    if (!sender.canFlush()) {
-      state = State.DIVERGED;
-      return;
-    }
+  private void flushIfThereIsTime(Sender sender) {
     try (Deadline deadline = task.budget().begin(FLUSH_TIME)) {
-      if (deadline.isPast() && !isFree) {
-        return;
+      if (!deadline.isPast()) {
+        flush(sender);
       }
-      // Stays so if the flush throws: records were lost then.
-      state = State.DIVERGED;
-      Map<Integer, Long> reached = sender.flush();
-      long acknowledged = sender.acknowledged();
-      if (acknowledged >= expectedOffset() && acknowledged > acknowledgedAtWrite) {
-        advance(reached);
-      } else {
-        archive.warnOfLostRecords();
-      }
+    }
+  }
+
+  /** Moves {@link #nextOffsets} past the store's own writes. */
+  private void flush(Sender sender) {
+    // Stays so if the flush throws: records were lost then.
+    state = State.DIVERGED;
+    Map<Integer, Long> reached = sender.flush();
+    long acknowledged = sender.acknowledged();
+    if (acknowledged >= expectedOffset() && acknowledged > acknowledgedAtWrite) {
+      advance(reached);
+    } else {
+      archive.warnOfLostRecords();
     }
   }
 
