@@ -13,6 +13,7 @@
   <properties>
     <java.module>io.alderstate.kafka</java.module>
     <log4j.version>2.25.3</log4j.version>
+    <kafka.under.test>${kafka.version}</kafka.under.test>
   </properties>
 
   <dependencies>
@@ -106,8 +107,21 @@
     </dependency>
   </dependencies>
 
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <systemPropertyVariables>
+            <kafka.under.test>${kafka.under.test}</kafka.under.test>
+          </systemPropertyVariables>
+        </configuration>
+      </plugin>
+    </plugins>
+  </build>
+
   <profiles>
-    <!-- Runs the classes built against Kafka 4.4 on Kafka 4.3: broker, clients and Streams. -->
+    <!-- Runs the classes built against Kafka 4.4 on the oldest 4.3: broker, clients and Streams. -->
     <profile>
       <id>kafka-4.3</id>
       <properties>
@@ -133,9 +147,6 @@
                   <version>${kafka.under.test}</version>
                 </dependency>
               </additionalClasspathDependencies>
-              <systemPropertyVariables>
-                <kafka.under.test>${kafka.under.test}</kafka.under.test>
-              </systemPropertyVariables>
               <!-- Kafka 4.4's own suites, and tests of features that 4.3 lacks. -->
               <excludes>
                 <exclude>org/apache/kafka/**</exclude>
@@ -146,6 +157,13 @@
           </plugin>
         </plugins>
       </build>
+    </profile>
+    <!-- With the profile above: on the newest 4.3 instead, as patches take over parts of 4.4. -->
+    <profile>
+      <id>newest-patch</id>
+      <properties>
+        <kafka.under.test>4.3.2</kafka.under.test>
+      </properties>
     </profile>
   </profiles>
 </project>

@@ -110,8 +110,10 @@ class OperationsTest {
   void expiryFreesMemoryAsStreamTimeMoves(long retention) {
     long before = MemoryBudget.process().usedBytes();
     Duration period = Duration.ofMillis(retention);
+    // A short retention frees its rows before their segment ends only if memory is short.
     WindowStore<Bytes, byte[]> store =
-        TestContext.on(Engine.DEFAULT).open(AlderStores.windowStore("s", period, period, true));
+        new TestContext(Map.of("alder.max.bytes", before + 2_000_000))
+            .open(AlderStores.windowStore("s", period, period, true));
     byte[] value = new byte[1_000];
     long most = 0;
     for (long row = 0; row < 20_000; row++) {

@@ -11,11 +11,13 @@ import java.util.concurrent.atomic.AtomicInteger;
 public final class FrozenView implements View {
   private final Snapshot snapshot;
   private final Counters counters;
+  private final long operatorTime;
   private final AtomicInteger holders = new AtomicInteger(1);
 
-  FrozenView(Snapshot snapshot, Counters counters) {
+  FrozenView(Snapshot snapshot, Counters counters, long operatorTime) {
     this.snapshot = snapshot;
     this.counters = counters;
+    this.operatorTime = operatorTime;
   }
 
   public Counters counters() {
@@ -40,6 +42,11 @@ public final class FrozenView implements View {
   @Override
   public long streamTime() {
     return counters.streamTime();
+  }
+
+  @Override
+  public long operatorTime() {
+    return operatorTime;
   }
 
   @Override

@@ -20,13 +20,19 @@ import org.jspecify.annotations.Nullable;
 public final class Table implements AutoCloseable {
   private final OrderedMap map;
   private final MemoryAccount account;
-  private final AtomicLong streamTime = new AtomicLong(-1);
+  private final long maxBytes;
   private final AtomicLong sequence = new AtomicLong();
   private final View live = new LiveView();
-  private volatile long expiryLimit = Long.MAX_VALUE;
+
+  /** The highest time ever written. Snapshots keep it. */
+  final ObservedTime streamTime = new ObservedTime();
+
+  /** What a window or session store expires by: see {@link TimedData}. No snapshot keeps it. */
+  final ObservedTime operatorTime = new ObservedTime();
 
   /** Makes an empty table. A write past {@code maxBytes} throws what {@code refusal} returns. */
   public Table(Engine engine, long maxBytes, Function<Shortfall, RuntimeException> refusal) {
+    this.maxBytes = maxBytes;
     map = engine.newMap();
     account = MemoryBudget.process().open(engine, map, maxBytes, refusal);
   }
@@ -88,20 +94,15 @@ public final class Table implements AutoCloseable {
     account.close();
   }
 
-  /** Raises the stream time to {@code time} if that is later, and returns the stream time. */
-  long advanceTo(long time) {
-    long now = streamTime.get();
-    return time <= now ? now : streamTime.accumulateAndGet(time, Math::max);
-  }
-
   /** While held, nothing more expires, however far writes advance the stream time. */
   public void holdExpiry(boolean held) {
-    expiryLimit = held ? streamTime.get() : Long.MAX_VALUE;
+    streamTime.holdExpiry(held);
+    operatorTime.holdExpiry(held);
   }
 
-  /** Returns the time that retention is counted back from when stream time is {@code now}. */
-  long expiryTime(long now) {
-    return Math.min(now, expiryLimit);
+  /** Returns true if the stores of this process take more than half of what they may. */
+  boolean isShortOfMemory() {
+    return MemoryBudget.process().usedBytes() > maxBytes / 2;
   }
 
   long nextSequence() {
@@ -129,6 +130,11 @@ public final class Table implements AutoCloseable {
     }
 
     @Override
+    public long operatorTime() {
+      return operatorTime.get();
+    }
+
+    @Override
     public View share() {
       return this;
     }
@@ -137,7 +143,8 @@ public final class Table implements AutoCloseable {
     public FrozenView freeze() {
       // Counters rise before a write, so when read second they cover every row of the snapshot.
       Snapshot snapshot = map.snapshot();
-      return new FrozenView(snapshot, new Counters(streamTime.get(), sequence.get()));
+      return new FrozenView(
+          snapshot, new Counters(streamTime.get(), sequence.get()), operatorTime.get());
     }
 
     @Override

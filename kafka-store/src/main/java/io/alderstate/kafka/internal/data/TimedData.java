@@ -13,67 +13,98 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The rows of a window or session store. A row is expired once its time is at most stream time
- * minus retention: reads hide it at once, and its memory is freed within half a retention more.
+ * The rows of a window or session store. A row is expired once its time is at most the operator's
+ * time minus retention. Reads hide it at once, and its memory is freed with its segment.
  */
 public final class TimedData {
+  /*
+   * Kafka's windowed operators forget their stream time whenever they are initialized, and then
+   * take late records for windows that had closed. A store that went on hiding those windows would
+   * have a count of 3 overwritten with 1. So the store forgets its time with them, and it holds
+   * the expired rows that RocksDB would have then: all of each segment that reaches into the
+   * retention, even those that were late when written.
+   *
+   * A changelog does not show where its writer restarted. But a record for a segment that is gone
+   * was either written after a restart, or dropped. The replay takes it for the first and goes back
+   * to its time, so a far-future record does not expire what was written after a restart. If it was
+   * the second, the next record that is on time frees it again.
+   */
+
   private static final int LIVE_SEGMENTS = 4;
 
   private final Table table;
   private final TimedLayout layout;
   private final long retention;
-  private final long sweepInterval;
+  private final long segmentInterval;
+  private final long trimInterval;
   private final Unemitted unemitted;
 
-  /** Rows before this time have been removed. A multiple of {@link #sweepInterval}. */
+  /** The segments before this time have been removed. */
   private final AtomicLong sweptTo = new AtomicLong();
+
+  /** The first live time when memory was last looked at. */
+  private final AtomicLong trimmedAt = new AtomicLong();
 
   /** Keeps rows in {@code table}; {@code hasTail} is true for sessions and for duplicates. */
   public TimedData(Table table, long retention, boolean hasTail, Unemitted unemitted) {
     this.table = table;
     this.layout = new TimedLayout(retention, hasTail);
     this.retention = retention;
-    this.sweepInterval = Math.max(1, retention / 2);
+    this.segmentInterval = TimedLayout.segmentInterval(retention);
+    this.trimInterval = Math.max(1, retention / 2);
     this.unemitted = unemitted;
   }
 
   /** Writes a row, or removes it if the value is null. Returns false if it had expired. */
   public boolean put(byte[] key, long time, long tail, byte @Nullable [] value, boolean replaying) {
-    if (!admit(time, replaying)) {
-      return false;
+    long firstLive = advanceTo(time, replaying);
+    boolean live = isLive(time, firstLive, replaying);
+    if (live || time >= firstHeldTime(firstLive)) {
+      table.put(layout.encode(key, time, tail), value);
     }
-    table.put(layout.encode(key, time, tail), value);
-    return true;
+    return live;
   }
 
   /** Like {@link #put}, but adds a row after those of equal key and time. A null adds nothing. */
   public boolean append(byte[] key, long time, byte @Nullable [] value, boolean replaying) {
     return value == null
-        ? admit(time, replaying)
+        ? isLive(time, advanceTo(time, replaying), replaying)
         : put(key, time, table.nextSequence(), value, replaying);
+  }
+
+  /** Forgets the time, as the store's processors have. Every row held is live again. */
+  public void restartTime() {
+    table.operatorTime.set(-1);
+    sweptTo.set(0);
+    trimmedAt.set(0);
+  }
+
+  /** Returns true if reads hide the rows of this time. */
+  public boolean isExpired(long time) {
+    return time < firstLiveTime(table.operatorTime.get());
   }
 
   /** Announces a batch of writes from the changelog. */
   public void beforeReplay(int batchSize) {
     long nowSeconds = TimeUnit.NANOSECONDS.toSeconds(System.nanoTime());
-    unemitted.beforeReplay(batchSize, firstLiveTime(table.live().streamTime()), nowSeconds);
+    unemitted.beforeReplay(batchSize, firstLiveTime(table.operatorTime.get()), nowSeconds);
   }
 
   public byte @Nullable [] get(View view, byte[] key, long time, long tail) {
-    return time < firstLiveTime(view.streamTime())
+    return time < firstLiveTime(view.operatorTime())
         ? null
         : view.rows().get(layout.encode(key, time, tail));
   }
 
   /** Returns the live rows of a selection, by segment, then key, then time, then tail. */
   public Scan<TimedRow> scan(View view, Selection selection, Direction direction) {
-    return scanFrom(view, selection, firstLiveTime(view.streamTime()), direction);
+    return scanFrom(view, selection, firstLiveTime(view.operatorTime()), direction);
   }
 
   /** Like {@link #scan} over every key, but with the expired rows that wait to be emitted. */
   public Scan<TimedRow> scanWithUnemitted(View view, long fromTime, long toTime) {
     long earliest =
-        Math.min(firstLiveTime(view.streamTime()), unemitted.keepFrom(/* replaying= */ false));
+        Math.min(firstLiveTime(view.operatorTime()), unemitted.keepFrom(/* replaying= */ false));
     Selection selection = new Selection(null, null, fromTime, toTime, Long.MAX_VALUE);
     return scanFrom(view, selection, earliest, ASCENDING);
   }
@@ -116,7 +147,8 @@ public final class TimedData {
   }
 
   /**
-   * Steps back towards {@code first}. While expiry is held, that may be years of empty segments.
+   * Steps back towards {@code first}. After a restart, or while expiry is held, that may be years
+   * of empty segments.
    */
   private long before(View view, long segment, long first) {
     if (segment - first < LIVE_SEGMENTS) {
@@ -126,24 +158,57 @@ public final class TimedData {
     return row == null ? -1 : layout.segmentOf(layout.time(row.getKey()));
   }
 
-  private long firstLiveTime(long streamTime) {
-    long lastExpired = table.expiryTime(streamTime) - retention;
+  private long firstLiveTime(long operatorTime) {
+    long lastExpired = table.operatorTime.expiryTime(operatorTime) - retention;
     return lastExpired == Long.MAX_VALUE ? lastExpired : lastExpired + 1;
   }
 
-  /** Advances stream time, frees what that expires, and says whether a row may be written. */
-  private boolean admit(long time, boolean replaying) {
-    long firstLive = firstLiveTime(table.advanceTo(time));
+  /** RocksDB keeps the segment of the last expired millisecond. */
+  private long firstHeldTime(long firstLive) {
+    return layout.segmentStart(firstLive - 1);
+  }
+
+  private boolean isLive(long time, long firstLive, boolean replaying) {
+    return time >= firstLive || time >= unemitted.keepFrom(replaying);
+  }
+
+  /** Moves to the time of a write, frees what that expires, and returns the first live time. */
+  private long advanceTo(long time, boolean replaying) {
+    table.streamTime.advanceTo(time);
+    if (replaying && time < firstHeldTime(firstLiveTime(table.operatorTime.get()))) {
+      restartTime();
+    }
+    long firstLive = firstLiveTime(table.operatorTime.advanceTo(time));
+    if (firstLive > 0) {
+      sweep(firstLive, replaying);
+      trim(firstLive, replaying);
+    }
+    return firstLive;
+  }
+
+  private void sweep(long firstLive, boolean replaying) {
     long swept = sweptTo.get();
-    if (firstLive - swept >= sweepInterval) {
-      long keepFrom = Math.min(firstLive, unemitted.keepFrom(replaying));
-      long target = keepFrom - keepFrom % sweepInterval;
+    if (firstLive - swept > segmentInterval) {
+      long target = layout.segmentStart(Math.min(firstLive - 1, unemitted.keepFrom(replaying)));
       // A row that another thread slips in behind this sweep is hidden, and goes with the next.
       if (target > swept && sweptTo.compareAndSet(swept, target)) {
         removeBefore(target);
       }
     }
-    return time >= firstLive || time >= unemitted.keepFrom(replaying);
+  }
+
+  /**
+   * A segment is a minute at least, which can be many retentions. When memory is short, its expired
+   * rows go early: they serve only a late record after a restart, and must not stop the task.
+   */
+  private void trim(long firstLive, boolean replaying) {
+    long trimmed = trimmedAt.get();
+    if (trimInterval < segmentInterval
+        && firstLive - trimmed >= trimInterval
+        && trimmedAt.compareAndSet(trimmed, firstLive)
+        && table.isShortOfMemory()) {
+      removeBefore(Math.min(firstLive, unemitted.keepFrom(replaying)));
+    }
   }
 
   private void removeBefore(long time) {
@@ -152,7 +217,6 @@ public final class TimedData {
     if (layout.segmentOf(time - 1) < segment) {
       return;
     }
-    // With a short retention, a segment outlives many sweeps.
     KeyRange boundary = layout.segments(segment, segment + 1);
     try (Cursor cursor = table.live().rows().cursor(boundary, ASCENDING)) {
       while (cursor.next()) {

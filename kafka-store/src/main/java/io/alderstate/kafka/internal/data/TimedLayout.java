@@ -47,6 +47,10 @@ public final class TimedLayout {
     return Math.max(0, time) / interval;
   }
 
+  long segmentStart(long time) {
+    return segmentOf(time) * interval;
+  }
+
   byte[] encode(byte[] key, long time, long tail) {
     return encode(segmentOf(time), key, key.length, time, tail);
   }

@@ -22,6 +22,10 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>History starts at stream time minus retention. A version is obsolete once its successor is no
  * later than that, and so is a tombstone from before it.
+ *
+ * <p>Stream time outlasts a restart. No operator keeps a time beside it: this store alone decides
+ * what is late. And the changelog has the rejected writes too, so a replay could not tell them from
+ * late ones that a store had accepted after forgetting its time.
  */
 public final class VersionedData {
   /** The end of a version that has no successor. */
@@ -53,7 +57,7 @@ public final class VersionedData {
     // Looked up first: should another thread sweep the successor away, one of the two checks of
     // the history's start below notices, and this version does not come back as the latest.
     long validTo = endOf(table.live(), stored);
-    if (time < historyStart(table.advanceTo(time))) {
+    if (time < historyStart(table.streamTime.advanceTo(time))) {
       return REJECTED;
     }
     table.put(stored, value == null ? NO_BYTES : mark(value));
@@ -100,7 +104,7 @@ public final class VersionedData {
   }
 
   private long historyStart(long streamTime) {
-    return table.expiryTime(streamTime) - historyRetention;
+    return table.streamTime.expiryTime(streamTime) - historyRetention;
   }
 
   /** Removes the obsolete rows among the next few. It stops only between two keys. */

@@ -17,6 +17,9 @@ public interface View extends AutoCloseable {
   /** Returns the highest time written so far, or -1. */
   long streamTime();
 
+  /** Returns the highest time written since the store's processors last started, or -1. */
+  long operatorTime();
+
   /** Returns the same view, to be closed once more. */
   View share();
 

@@ -9,6 +9,7 @@ import org.apache.kafka.streams.errors.internals.FailedProcessingException;
 import org.apache.kafka.streams.processor.StateStore;
 import org.apache.kafka.streams.processor.StateStoreContext;
 import org.apache.kafka.streams.processor.internals.ProcessorStateManager;
+import org.apache.kafka.streams.processor.internals.PunctuationQueue;
 import org.apache.kafka.streams.processor.internals.StreamTask;
 import org.jspecify.annotations.Nullable;
 
@@ -34,6 +35,9 @@ public final class Barrier implements StateStore, CommitListener {
   /** No store with a changelog can have this name. */
   private static final String NAME = "(parallel workers)";
 
+  private static final List<String> QUEUES =
+      List.of("streamTimePunctuationQueue", "systemTimePunctuationQueue");
+
   private final ProcessorStateManager stores;
 
   /** Upstream first, as that is the order in which Kafka initializes processors. */
@@ -50,9 +54,18 @@ public final class Barrier implements StateStore, CommitListener {
       barrier = new Barrier(stores);
       stores.registerStore(barrier, null, null);
     }
-    barrier.watch(task, "streamTimePunctuationQueue");
-    barrier.watch(task, "systemTimePunctuationQueue");
+    for (String queue : QUEUES) {
+      barrier.watch(task, queue);
+    }
     return barrier;
+  }
+
+  /** Looks for what {@link #of} needs. */
+  static void lookFor(PrivateMembers members) {
+    for (String name : QUEUES) {
+      members.field(StreamTask.class, name, PunctuationQueue.class);
+    }
+    members.field(PunctuationQueue.class, "pq", PriorityQueue.class);
   }
 
   void add(Workers workers) {

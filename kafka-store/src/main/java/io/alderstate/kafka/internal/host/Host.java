@@ -8,8 +8,6 @@ import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.metrics.Gauge;
 import org.apache.kafka.common.metrics.Sensor;
 import org.apache.kafka.streams.StreamsConfig;
-import org.apache.kafka.streams.errors.StreamsException;
-import org.apache.kafka.streams.errors.internals.FailedProcessingException;
 import org.apache.kafka.streams.processor.StateStore;
 import org.apache.kafka.streams.processor.StateStoreContext;
 import org.apache.kafka.streams.processor.internals.ChangelogRecordDeserializationHelper;
@@ -42,7 +40,6 @@ public final class Host {
   }
 
   private static final String POSITIONS_IN_CHANGELOG = "__iq.consistency.offset.vector.enabled__";
-  private static final String TRANSACTIONAL = "enable.transactional.statestores";
 
   private final StateStoreContext context;
   private final @Nullable InternalProcessorContext<?, ?> internal;
@@ -51,6 +48,10 @@ public final class Host {
   private final Map<String, Object> configs;
   private final Thread thread = Thread.currentThread();
   private final String threadName = thread.getName();
+  private final Refusals refusals;
+
+  /** Kafka gives the context a new one each time, just before it initializes the processors. */
+  private @Nullable Object processorMetadata;
 
   /** Call this in {@code init}, with its arguments. */
   public Host(StateStoreContext context, StateStore root, String storeName) {
@@ -59,6 +60,8 @@ public final class Host {
     this.root = root;
     this.storeName = storeName;
     this.configs = context.appConfigs();
+    this.refusals = new Refusals(context, storeName);
+    this.processorMetadata = internal == null ? null : internal.processorMetadata();
   }
 
   public StateStoreContext context() {
@@ -92,7 +95,7 @@ public final class Host {
   }
 
   public boolean isTransactional() {
-    return KafkaVersion.isAtLeast44() && flag(TRANSACTIONAL);
+    return KafkaVersion.hasTransactionalStores() && flag(KafkaVersion.TRANSACTIONAL_STORES);
   }
 
   /**
@@ -120,6 +123,25 @@ public final class Host {
   /** Returns the close time up to which an emit-on-close aggregation has read the store, if any. */
   public @Nullable Long lastEmitCloseTime() {
     return internal == null ? null : internal.processorMetadataForKey(storeName);
+  }
+
+  /**
+   * Returns true once each time that the task's processors have been initialized: after a restore,
+   * a standby's promotion, or a suspension. Only the task's own thread is told.
+   */
+  @SuppressWarnings("ReferenceEquality") // Equal metadata can belong to different starts.
+  public boolean processorsHaveRestarted() {
+    if (internal == null
+        || !thread.equals(Thread.currentThread())
+        || internal.processorMetadata() == processorMetadata) {
+      return false;
+    }
+    processorMetadata = internal.processorMetadata();
+    return true;
+  }
+
+  public Refusals refusals() {
+    return refusals;
   }
 
   /** Returns the application's configuration, for making clients like its own. */
@@ -165,7 +187,7 @@ public final class Host {
    * skips bad records cannot go on to skip every record.
    */
   public RuntimeException fatal(String message) {
-    return new FailedProcessingException(message, null, new StreamsException(message));
+    return Refusals.fatal(message);
   }
 
   private boolean flag(String key) {

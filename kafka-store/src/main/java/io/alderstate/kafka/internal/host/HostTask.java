@@ -1,9 +1,13 @@
 package io.alderstate.kafka.internal.host;
 
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ExecutionException;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.kafka.common.header.Headers;
 import org.apache.kafka.streams.errors.StreamsException;
 import org.apache.kafka.streams.errors.TaskCorruptedException;
@@ -39,6 +43,7 @@ public final class HostTask {
     }
     context = known;
     node = context.currentNode();
+    requirePrivateMembers();
     StreamTask task = Internals.get(context, "streamTask", StreamTask.class);
     topology = Internals.get(task, "topology", ProcessorTopology.class);
     barrier = Barrier.of(task, context.stateManager());
@@ -58,11 +63,20 @@ public final class HostTask {
 
   /** Returns the stores connected to the processor, but for global ones. */
   public List<StoreLayers> ownStores() {
-    return node.stateStores.stream()
-        .filter(name -> context.stateManager().globalStore(name) == null)
-        .sorted()
-        .map(name -> new StoreLayers(context.stateManager().store(name)))
-        .toList();
+    return storesOf(Stream.of(node));
+  }
+
+  /** Like {@link #ownStores}, for every processor of the task that this one's output reaches. */
+  public List<StoreLayers> downstreamStores() {
+    Set<ProcessorNode<?, ?, ?, ?>> reached = new HashSet<>();
+    Deque<ProcessorNode<?, ?, ?, ?>> next = new ArrayDeque<>(node.children());
+    while (!next.isEmpty()) {
+      ProcessorNode<?, ?, ?, ?> child = next.pop();
+      if (reached.add(child)) {
+        next.addAll(child.children());
+      }
+    }
+    return storesOf(reached.stream());
   }
 
   /** Returns Kafka's read-only handles, which it lets any number of threads use. */
@@ -163,5 +177,28 @@ public final class HostTask {
     }
     return new FailedProcessingException(
         message, processor, cause instanceof Exception e ? e : new ExecutionException(cause));
+  }
+
+  private List<StoreLayers> storesOf(Stream<ProcessorNode<?, ?, ?, ?>> nodes) {
+    return nodes
+        .filter(user -> user.stateStores != null)
+        .flatMap(user -> user.stateStores.stream())
+        .filter(name -> context.stateManager().globalStore(name) == null)
+        .distinct()
+        .sorted()
+        .map(name -> new StoreLayers(context.stateManager().store(name)))
+        .toList();
+  }
+
+  /** Runs before anything of the task is changed, and before any thread starts. */
+  private void requirePrivateMembers() {
+    PrivateMembers members = new PrivateMembers();
+    members.field(ProcessorContextImpl.class, "streamTask", StreamTask.class);
+    members.field(StreamTask.class, "topology", ProcessorTopology.class);
+    Barrier.lookFor(members);
+    ownStores().stream()
+        .filter(StoreLayers::isFromKafkasBuilder)
+        .forEach(store -> store.lookFor(members));
+    members.requireAll(node.name());
   }
 }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.lang.reflect.Method;
+import java.util.List;
 import java.util.concurrent.Callable;
 import org.apache.kafka.streams.errors.StreamsException;
 import org.jspecify.annotations.Nullable;
@@ -18,44 +19,46 @@ final class Internals {
   }
 
   static @Nullable Object getOrNull(Object owner, String field) {
-    return reach(() -> field(owner, field).get(owner));
+    return reach(() -> field(owner.getClass(), field).get(owner));
   }
 
   static void set(Object owner, String field, Object value) {
     Object unused =
         reach(
             () -> {
-              field(owner, field).set(owner, value);
+              field(owner.getClass(), field).set(owner, value);
               return value;
             });
   }
 
-  /** Calls the only constructor of {@code type}. */
-  static <T> T construct(Class<T> type, @Nullable Object... arguments) {
-    return type.cast(
-        reach(
-            () -> {
-              Constructor<?> constructor = type.getDeclaredConstructors()[0];
-              constructor.setAccessible(true);
-              return constructor.newInstance(arguments);
-            }));
+  /** Calls the constructor of {@code type} that has these parameters. */
+  static <T> T construct(Class<T> type, List<Class<?>> parameters, @Nullable Object... arguments) {
+    return type.cast(reach(() -> constructor(type, parameters).newInstance(arguments)));
   }
 
   /** Calls a static method from {@code T} to {@code T}. */
   static <T> T apply(String className, String name, Class<T> type, T argument) {
-    return type.cast(
-        reach(
-            () -> {
-              Method method =
-                  Class.forName(className, true, type.getClassLoader())
-                      .getDeclaredMethod(name, type);
-              method.setAccessible(true);
-              return method.invoke(null, argument);
-            }));
+    return type.cast(reach(() -> method(className, name, type).invoke(null, argument)));
   }
 
-  private static Field field(Object owner, String name) throws NoSuchFieldException {
-    for (Class<?> type = owner.getClass(); type != null; type = type.getSuperclass()) {
+  static Constructor<?> constructor(Class<?> type, List<Class<?>> parameters)
+      throws NoSuchMethodException {
+    Constructor<?> constructor = type.getDeclaredConstructor(parameters.toArray(new Class<?>[0]));
+    constructor.setAccessible(true);
+    return constructor;
+  }
+
+  static Method method(String className, String name, Class<?> parameter)
+      throws ReflectiveOperationException {
+    Method method =
+        Class.forName(className, true, parameter.getClassLoader())
+            .getDeclaredMethod(name, parameter);
+    method.setAccessible(true);
+    return method;
+  }
+
+  static Field field(Class<?> owner, String name) throws NoSuchFieldException {
+    for (Class<?> type = owner; type != null; type = type.getSuperclass()) {
       for (Field field : type.getDeclaredFields()) {
         if (field.getName().equals(name)) {
           field.setAccessible(true);
@@ -63,7 +66,7 @@ final class Internals {
         }
       }
     }
-    throw new NoSuchFieldException(owner.getClass().getName() + "." + name);
+    throw new NoSuchFieldException(owner.getName() + "." + name);
   }
 
   private static Object reach(Callable<Object> access) {

@@ -2,11 +2,14 @@ package io.alderstate.kafka.internal.host;
 
 import java.util.ArrayList;
 import java.util.List;
+import org.apache.kafka.common.serialization.Serde;
 import org.apache.kafka.common.utils.Time;
 import org.apache.kafka.streams.processor.StateStore;
 import org.apache.kafka.streams.processor.internals.StreamTask;
+import org.apache.kafka.streams.state.KeyValueStore;
 import org.apache.kafka.streams.state.SessionStore;
 import org.apache.kafka.streams.state.StoreBuilder;
+import org.apache.kafka.streams.state.VersionedBytesStore;
 import org.apache.kafka.streams.state.VersionedKeyValueStore;
 import org.apache.kafka.streams.state.WindowStore;
 import org.apache.kafka.streams.state.internals.WrappedStateStore;
@@ -15,6 +18,9 @@ import org.jspecify.annotations.Nullable;
 /** The wrappers of one store, from the top: metering and serdes, cache, changelog, marker. */
 public final class StoreLayers {
   private static final String PACKAGE = WrappedStateStore.class.getPackageName();
+  private static final String DECORATOR =
+      StreamTask.class.getPackageName() + ".AbstractReadWriteDecorator";
+  private static final String DECORATE = "wrapWithReadWriteStore";
 
   private final StateStore top;
   private final List<StateStore> layers = new ArrayList<>();
@@ -69,8 +75,38 @@ public final class StoreLayers {
     StateStore twin = builder == null ? top : builder.build();
     StateStore copy = copyOver(bytes, twin.getClass() == top.getClass() ? twin : top);
     copy.init(scope.storeContext(), copy);
-    String decorator = StreamTask.class.getPackageName() + ".AbstractReadWriteDecorator";
-    return Internals.apply(decorator, "wrapWithReadWriteStore", StateStore.class, copy);
+    return Internals.apply(DECORATOR, DECORATE, StateStore.class, copy);
+  }
+
+  /** Looks for what {@link #newHandle} needs. */
+  void lookFor(PrivateMembers members) {
+    members.method(DECORATOR, DECORATE, StateStore.class);
+    members.constructor(top.getClass(), parametersOf(top));
+    boolean versioned = top instanceof VersionedKeyValueStore;
+    Class<?> source =
+        versioned ? members.field(top.getClass(), "internal", Object.class) : top.getClass();
+    if (source != null) {
+      members.field(source, "metricsScope", String.class);
+      members.field(source, "time", Time.class);
+      members.field(source, "keySerde", Serde.class);
+      members.field(source, versioned ? "plainValueSerde" : "valueSerde", Serde.class);
+      if (top instanceof WindowStore) {
+        members.field(source, "windowSizeMs", long.class);
+      }
+    }
+  }
+
+  private static List<Class<?>> parametersOf(StateStore top) {
+    if (top instanceof WindowStore) {
+      return List.of(
+          WindowStore.class, long.class, String.class, Time.class, Serde.class, Serde.class);
+    }
+    if (top instanceof SessionStore) {
+      return List.of(SessionStore.class, String.class, Serde.class, Serde.class, Time.class);
+    }
+    Class<?> bytes =
+        top instanceof VersionedKeyValueStore ? VersionedBytesStore.class : KeyValueStore.class;
+    return List.of(bytes, String.class, Time.class, Serde.class, Serde.class);
   }
 
   private static StateStore copyOver(StateStore bytes, StateStore top) {
@@ -83,11 +119,12 @@ public final class StoreLayers {
     Object values = Internals.getOrNull(source, versioned ? "plainValueSerde" : "valueSerde");
     if (top instanceof WindowStore) {
       Long size = Internals.get(source, "windowSizeMs", Long.class);
-      return Internals.construct(top.getClass(), bytes, size, scope, time, keys, values);
+      return Internals.construct(
+          top.getClass(), parametersOf(top), bytes, size, scope, time, keys, values);
     }
     return top instanceof SessionStore
-        ? Internals.construct(top.getClass(), bytes, scope, keys, values, time)
-        : Internals.construct(top.getClass(), bytes, scope, time, keys, values);
+        ? Internals.construct(top.getClass(), parametersOf(top), bytes, scope, keys, values, time)
+        : Internals.construct(top.getClass(), parametersOf(top), bytes, scope, time, keys, values);
   }
 
   /** Goes by name, as most of Kafka's wrappers are not public. */

@@ -2,9 +2,12 @@ package io.alderstate.kafka.internal.parallel;
 
 import io.alderstate.kafka.internal.host.Barrier;
 import io.alderstate.kafka.internal.host.HostTask;
+import io.alderstate.kafka.internal.host.StoreLayers;
+import io.alderstate.kafka.internal.store.SharedStore;
 import io.alderstate.parallel.Worker;
 import io.alderstate.parallel.WorkerFailedException;
 import io.alderstate.parallel.WorkerPool;
+import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -31,10 +34,22 @@ final class Dispatcher<K, V> implements Barrier.Workers {
   private final List<Journal> journals;
   private final WorkerPool<Job<K, V>> pool;
   private final Backlog backlog;
+  private final int maxInFlight;
   private final long longestRound;
 
   /** In the order of their arrival. */
   private final Set<Job<K, V>> inFlight = new LinkedHashSet<>();
+
+  /** The Alder stores that the processor writes or feeds. Their queries ask {@link #unfinished}. */
+  private final List<SharedStore> fed = new ArrayList<>();
+
+  private final Unfinished unfinished = new Unfinished();
+
+  /**
+   * Whether output waits for that of earlier records. A record cache, and a store that is not
+   * Alder's, would tell a query of an offset that has overtaken others.
+   */
+  private final boolean keepsOrder;
 
   /** The records of this round; 0 between rounds. */
   private long round;
@@ -52,13 +67,24 @@ final class Dispatcher<K, V> implements Barrier.Workers {
     this.task = task;
     this.journals = journals;
     backlog = new Backlog(workers.size());
-    int maxInFlight = WorkerPool.defaultMaxInFlight(workers.size());
+    maxInFlight = WorkerPool.defaultMaxInFlight(workers.size());
     longestRound =
         journals.stream().anyMatch(Journal::expiresRows)
             ? (long) ROUND_FACTOR * maxInFlight
             : Long.MAX_VALUE;
     // Nothing can wake a stream thread early; the barrier polls on each turn of its loop.
     pool = new WorkerPool<>(workers, threads, maxInFlight, this::complete, () -> {});
+    List<StoreLayers> downstream = task.downstreamStores();
+    keepsOrder = downstream.stream().anyMatch(Dispatcher::hasOwnPosition);
+    for (List<StoreLayers> stores : List.of(task.ownStores(), downstream)) {
+      for (StoreLayers layers : stores) {
+        SharedStore store = SharedStore.of(layers.innermost());
+        if (store != null) {
+          store.addPositionLimit(unfinished);
+          fed.add(store);
+        }
+      }
+    }
     task.join(this);
   }
 
@@ -78,6 +104,9 @@ final class Dispatcher<K, V> implements Barrier.Workers {
           awaitRoomFor(job);
           backlog.add(job.key);
           inFlight.add(job);
+          if (!fed.isEmpty()) {
+            unfinished.add(job);
+          }
           pool.submit(job.key, job);
         });
   }
@@ -109,6 +138,7 @@ final class Dispatcher<K, V> implements Barrier.Workers {
     try {
       if (failure == null) {
         drain();
+        fed.forEach(store -> store.removePositionLimit(unfinished));
       }
     } finally {
       stop();
@@ -118,7 +148,8 @@ final class Dispatcher<K, V> implements Barrier.Workers {
 
   private void awaitRoomFor(Job<K, V> job) throws InterruptedException {
     boolean canWait = true;
-    while (canWait && !backlog.hasRoomFor(job.key)) {
+    // The pool does not count the records that are done and wait for their turn.
+    while (canWait && (inFlight.size() >= maxInFlight || !backlog.hasRoomFor(job.key))) {
       canWait = pool.awaitAny();
     }
   }
@@ -131,18 +162,43 @@ final class Dispatcher<K, V> implements Barrier.Workers {
     }
   }
 
+  private static boolean hasOwnPosition(StoreLayers store) {
+    return store.isCached() || SharedStore.of(store.innermost()) == null;
+  }
+
   private void complete(Job<K, V> job) {
-    boolean inTurn = inFlight.iterator().next().equals(job);
-    inFlight.remove(job);
+    job.done = true;
     try {
-      backlog.remove(job.key, job.nanos);
+      journals.forEach(Journal::requireNoRefusal);
+      boolean inTurn = oldest().equals(job);
       for (Write write : job.writes) {
         write.journal().log(write, inTurn);
       }
+    } catch (Exception e) {
+      throw task.fatal(e, job.origin);
+    }
+    if (!keepsOrder) {
+      finish(job);
+      return;
+    }
+    while (!inFlight.isEmpty() && oldest().done) {
+      finish(oldest());
+    }
+  }
+
+  private Job<K, V> oldest() {
+    return inFlight.iterator().next();
+  }
+
+  private void finish(Job<K, V> job) {
+    inFlight.remove(job);
+    try {
+      backlog.remove(job.key, job.nanos);
       task.runAt(job.origin, () -> passOn(job));
     } catch (Exception e) {
       throw task.fatal(e, job.origin);
     }
+    unfinished.remove(job);
   }
 
   private void passOn(Job<K, V> job) {

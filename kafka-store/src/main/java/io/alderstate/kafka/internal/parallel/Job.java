@@ -23,6 +23,9 @@ final class Job<K, V> {
 
   @Nullable Exception failure;
 
+  /** Whether the stream thread has it back from the worker. */
+  boolean done;
+
   /** The time that the worker took. */
   long nanos;
 

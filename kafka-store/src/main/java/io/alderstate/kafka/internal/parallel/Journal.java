@@ -77,6 +77,10 @@ final class Journal {
     return store.expiresRows();
   }
 
+  void requireNoRefusal() {
+    store.requireNoRefusal();
+  }
+
   void beginRound() {
     store.beginRound();
   }
@@ -107,7 +111,7 @@ final class Journal {
 
   private void sendAndCheck(Write write) {
     send(write, write.value());
-    if (store.retainsDuplicates() || !write.accepted()) {
+    if (store.retainsDuplicates() || !write.accepted() || store.hides(write.row().time())) {
       return;
     }
     if (!Arrays.equals(write.row().read(), write.value())) {

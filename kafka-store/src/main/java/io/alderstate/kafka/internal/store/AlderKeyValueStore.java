@@ -45,7 +45,11 @@ class AlderKeyValueStore extends AlderStore<Table> implements KeyValueStore<Byte
     if (open.isEcho()) {
       return;
     }
-    open.dataToWrite().put(bytes(key), value);
+    try {
+      open.dataToWrite().put(bytes(key), value);
+    } catch (RuntimeException e) {
+      throw open.host.refusals().stopOn(e);
+    }
     open.wrote(key.get(), value);
   }
 
@@ -66,7 +70,11 @@ class AlderKeyValueStore extends AlderStore<Table> implements KeyValueStore<Byte
     }
     OpenStore<Table> open = openForWriting();
     // All or nothing, because Kafka logs the entries only after the last one is in.
-    open.dataToWrite().putAll(entries, entry -> bytes(entry.key), entry -> entry.value);
+    try {
+      open.dataToWrite().putAll(entries, entry -> bytes(entry.key), entry -> entry.value);
+    } catch (RuntimeException e) {
+      throw open.host.refusals().stopOn(e);
+    }
     entries.forEach(entry -> open.wrote(entry.key.get(), entry.value));
   }
 

@@ -48,8 +48,13 @@ class AlderSessionStore extends TimedStore implements SessionStore<Bytes, byte[]
     if (open.isEcho()) {
       return;
     }
-    boolean live =
-        open.dataToWrite().put(key, window.end(), window.start(), value, /* replaying= */ false);
+    boolean live;
+    try {
+      live =
+          open.dataToWrite().put(key, window.end(), window.start(), value, /* replaying= */ false);
+    } catch (RuntimeException e) {
+      throw open.host.refusals().stopOn(e);
+    }
     if (!live && value != null) {
       open.dropped();
     }

@@ -9,10 +9,13 @@ import io.alderstate.kafka.internal.host.CommitListener;
 import io.alderstate.kafka.internal.host.Host;
 import io.alderstate.kafka.internal.host.KafkaVersion;
 import java.util.Collection;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
+import java.util.function.UnaryOperator;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.TopicPartition;
@@ -46,6 +49,9 @@ abstract class AlderStore<D> implements StateStore, CommitListener {
   private static final class Life<D> {
     volatile @Nullable OpenStore<D> open;
     volatile boolean persistent;
+
+    /** Those of the parallel processors that feed the store, upstream first. */
+    final List<UnaryOperator<Position>> positionLimits = new CopyOnWriteArrayList<>();
   }
 
   private final Definition definition;
@@ -77,6 +83,9 @@ abstract class AlderStore<D> implements StateStore, CommitListener {
 
   /** Answers a query from {@code reads}, or returns null if this kind does not know the query. */
   abstract @Nullable QueryResult<?> answer(Query<?> query, Supplier<View> reads);
+
+  /** Runs before each read and write, other than a restore's. */
+  void beforeUse(OpenStore<D> open) {}
 
   @Override
   public final String name() {
@@ -154,8 +163,14 @@ abstract class AlderStore<D> implements StateStore, CommitListener {
     QueryResult<R> result;
     try {
       OpenStore<D> open = open();
+      if (open.host.refusals().any()) {
+        throw new InvalidStateStoreException("Store " + name() + " has refused a write.");
+      }
       Transaction.Commit commit = lastCommit(open, KafkaVersion.isolationLevel(config));
       Position position = (commit == null ? open.position : commit.position()).copy();
+      for (UnaryOperator<Position> limit : life.positionLimits) {
+        position = limit.apply(position);
+      }
       int partition = open.host.context().taskId().partition();
       try (View view = commit == null ? open.table.live() : commit.view()) {
         result =
@@ -177,6 +192,7 @@ abstract class AlderStore<D> implements StateStore, CommitListener {
     OpenStore<D> open = life.open;
     if (open != null && reads == null) {
       life.open = null;
+      life.positionLimits.clear();
       open.close();
     }
   }
@@ -200,11 +216,18 @@ abstract class AlderStore<D> implements StateStore, CommitListener {
     if (reads != null) {
       throw new UnsupportedOperationException("This view of \"" + name() + "\" is read-only.");
     }
-    return open();
+    OpenStore<D> open = open();
+    use(open);
+    return open;
+  }
+
+  final List<UnaryOperator<Position>> positionLimits() {
+    return life.positionLimits;
   }
 
   /** Returns what one read sees. The caller closes it. */
   final View view(OpenStore<D> open) {
+    use(open);
     return reads == null ? open.table.live() : reads.get();
   }
 
@@ -240,10 +263,20 @@ abstract class AlderStore<D> implements StateStore, CommitListener {
     return backwards;
   }
 
-  /** Returns null for a view, a closed store, and one with workers' writes that may be unlogged. */
+  private void use(OpenStore<D> open) {
+    open.host.refusals().requireNone();
+    beforeUse(open);
+  }
+
+  /**
+   * Returns null for a view, a closed store, one that has refused a write, and one with workers'
+   * writes that may be unlogged.
+   */
   private @Nullable OpenStore<D> committable() {
     OpenStore<D> open = life.open;
-    return open != null && reads == null && open.sharedBy == null ? open : null;
+    return open != null && reads == null && open.sharedBy == null && !open.host.refusals().any()
+        ? open
+        : null;
   }
 
   private void restoreBatch(

@@ -47,7 +47,12 @@ final class AlderVersionedStore extends AlderStore<VersionedData> implements Ver
     if (open.isEcho()) {
       return VersionedData.LATEST;
     }
-    long validTo = open.dataToWrite().put(bytes(key), value, timestamp);
+    long validTo;
+    try {
+      validTo = open.dataToWrite().put(bytes(key), value, timestamp);
+    } catch (RuntimeException e) {
+      throw open.host.refusals().stopOn(e);
+    }
     if (validTo == VersionedData.REJECTED) {
       open.dropped();
     }

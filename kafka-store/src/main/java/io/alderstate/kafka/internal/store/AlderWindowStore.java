@@ -55,8 +55,12 @@ class AlderWindowStore extends TimedStore implements WindowStore<Bytes, byte[]> 
     if (open.isEcho()) {
       return;
     }
-    if (!write(open.dataToWrite(), bytes(key), start, value, /* replaying= */ false)) {
-      open.dropped();
+    try {
+      if (!write(open.dataToWrite(), bytes(key), start, value, /* replaying= */ false)) {
+        open.dropped();
+      }
+    } catch (RuntimeException e) {
+      throw open.host.refusals().stopOn(e);
     }
     open.wrote(key.get(), value);
   }

@@ -1,6 +1,9 @@
 package io.alderstate.kafka.internal.store;
 
+import io.alderstate.kafka.internal.data.TimedData;
+import java.util.function.UnaryOperator;
 import org.apache.kafka.streams.processor.StateStore;
+import org.apache.kafka.streams.query.Position;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,7 +38,27 @@ public final class SharedStore {
     return store instanceof AlderWindowStore windows && windows.retainsDuplicates();
   }
 
+  /** Returns true if this is a window or session store that hides the rows of this time. */
+  public boolean hides(long time) {
+    return open.data instanceof TimedData rows && rows.isExpired(time);
+  }
+
+  /** Has queries pass the store's position through {@code limit}, after the earlier limits. */
+  public void addPositionLimit(UnaryOperator<Position> limit) {
+    store.positionLimits().add(limit);
+  }
+
+  public void removePositionLimit(UnaryOperator<Position> limit) {
+    store.positionLimits().remove(limit);
+  }
+
+  /** Throws if the store has refused a write, which a worker's processor may have caught. */
+  public void requireNoRefusal() {
+    open.host.refusals().requireNone();
+  }
+
   public void beginRound() {
+    OpenStore<?> unused = store.openForWriting(); // Restarts the time before it is held.
     open.table.holdExpiry(true);
     open.sharedBy = Thread.currentThread();
   }

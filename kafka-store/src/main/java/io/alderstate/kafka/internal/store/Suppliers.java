@@ -115,8 +115,8 @@ public final class Suppliers {
 
     @Override
     public WindowStore<Bytes, byte[]> get() {
-      return KafkaVersion.isAtLeast44()
-          ? MarkedStores44.window(definition, retention, duplicates)
+      return KafkaVersion.asksForRetention()
+          ? RetentionReportingStores.window(definition, retention, duplicates)
           : MarkedStores.window(definition, retention, duplicates);
     }
 
@@ -138,8 +138,8 @@ public final class Suppliers {
 
     @Override
     public SessionStore<Bytes, byte[]> get() {
-      return KafkaVersion.isAtLeast44()
-          ? MarkedStores44.session(definition, retention)
+      return KafkaVersion.asksForRetention()
+          ? RetentionReportingStores.session(definition, retention)
           : MarkedStores.session(definition, retention);
     }
   }

@@ -43,7 +43,7 @@ abstract class TimedStore extends AlderStore<TimedData> {
     return retention;
   }
 
-  /** Tells Kafka 4.4, which asks as the store registers, how much of the changelog to replay. */
+  /** Tells Kafka, which asks as the store registers, how much of the changelog to replay. */
   public final long retentionPeriod() {
     Object additional =
         isOpen()
@@ -60,6 +60,13 @@ abstract class TimedStore extends AlderStore<TimedData> {
     Unemitted unemitted =
         new Unemitted(retention.emitsOnClose(), retention.windowSize(), host::lastEmitCloseTime);
     return new TimedData(table, retention.period(), hasTail, unemitted);
+  }
+
+  @Override
+  final void beforeUse(OpenStore<TimedData> open) {
+    if (open.host.processorsHaveRestarted()) {
+      open.data.restartTime();
+    }
   }
 
   final byte @Nullable [] get(Bytes key, long time, long tail) {

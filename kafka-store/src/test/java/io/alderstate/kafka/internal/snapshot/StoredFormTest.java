@@ -57,8 +57,9 @@ class StoredFormTest {
   void opensAJoinSnapshotAndNumbersNewDuplicatesAfterItsOwn() throws IOException {
     load("join", "join-window retention=600000 plain");
     TimedData data = timed(true);
-    assertThat(data.append(KEY, TIME - RETENTION, Rows.value("expired"), false)).isFalse();
+    assertThat(table.live().streamTime()).isEqualTo(TIME);
     data.append(KEY, TIME, Rows.value("third"), false);
+    assertThat(data.append(KEY, TIME - RETENTION, Rows.value("expired"), false)).isFalse();
 
     try (Scan<TimedRow> rows =
         data.scan(table.live(), new Selection(KEY, KEY, 0, TIME, Long.MAX_VALUE), ASCENDING)) {

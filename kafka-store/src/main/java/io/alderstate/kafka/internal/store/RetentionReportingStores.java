@@ -4,9 +4,9 @@ import io.alderstate.kafka.internal.host.ReportsRetention;
 import org.apache.kafka.streams.state.HeadersBytesStore;
 import org.apache.kafka.streams.state.TimestampedBytesStore;
 
-/** Like {@link MarkedStores}, adding an interface that is new in Kafka 4.4. Loads only there. */
-final class MarkedStores44 {
-  private MarkedStores44() {}
+/** Like {@link MarkedStores}, adding {@link ReportsRetention}. Loads only where Kafka has that. */
+final class RetentionReportingStores {
+  private RetentionReportingStores() {}
 
   static AlderWindowStore window(Definition definition, Retention retention, boolean duplicates) {
     class Plain extends AlderWindowStore implements ReportsRetention {

@@ -1,0 +1,123 @@
+package io.alderstate.kafka.internal.host;
+
+import org.apache.kafka.streams.errors.StreamsException;
+import org.apache.kafka.streams.errors.internals.FailedProcessingException;
+import org.apache.kafka.streams.processor.StateStoreContext;
+import org.apache.kafka.streams.processor.internals.GlobalProcessorContextImpl;
+import org.apache.kafka.streams.processor.internals.GlobalStreamThread;
+import org.apache.kafka.streams.processor.internals.ProcessorContextImpl;
+import org.apache.kafka.streams.processor.internals.ProcessorMetadata;
+import org.apache.kafka.streams.processor.internals.StreamThread;
+import org.apache.kafka.streams.processor.internals.Task;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Stops the owner of a store that has refused a write, whoever catches the exception. Going on
+ * would lose more than that write: a record cache drops the rest of the entries it was flushing.
+ */
+public final class Refusals {
+  /*
+   * From the first refusal, every use of the store throws. The owner is stopped besides:
+   *
+   *   a task                 is asked to commit, and fails as it collects the offsets to commit.
+   *                          A store's own commit() would be too late: it follows theirs.
+   *   the global thread      is shut down, on which Kafka moves the application to ERROR
+   *   the same, at start-up  gets an Error. It hands every exception to the processing exception
+   *                          handler then, and a shutdown would not tell start() the cause.
+   */
+
+  private static final Logger LOG = LoggerFactory.getLogger(Refusals.class);
+
+  private final StateStoreContext context;
+  private final String storeName;
+  private final Thread owner = Thread.currentThread();
+  private volatile @Nullable String reason;
+
+  Refusals(StateStoreContext context, String storeName) {
+    this.context = context;
+    this.storeName = storeName;
+  }
+
+  /** Returns what to throw for a write that failed with {@code failure}, on any thread. */
+  public RuntimeException stopOn(RuntimeException failure) {
+    boolean hasOwner =
+        context instanceof ProcessorContextImpl || context instanceof GlobalProcessorContextImpl;
+    String message = hasOwner ? reasonOf(failure) : null;
+    if (message == null) {
+      return failure;
+    }
+    reason = message;
+    LOG.error(message);
+    return stop(message);
+  }
+
+  public boolean any() {
+    return reason != null;
+  }
+
+  /** Throws if the store has refused a write. */
+  public void requireNone() {
+    String message = reason;
+    if (message != null) {
+      throw stop(message);
+    }
+  }
+
+  /** Returns an exception that Kafka shows to no processing exception handler of a running task. */
+  static RuntimeException fatal(String message) {
+    return new FailedProcessingException(message, null, new StreamsException(message));
+  }
+
+  /** Returns null unless the store was full, or the key or value too large. */
+  private @Nullable String reasonOf(RuntimeException failure) {
+    if (failure instanceof IllegalArgumentException) {
+      return "Store \"%s\" of task %s refused a write. %s"
+          .formatted(storeName, context.taskId(), failure.getMessage());
+    }
+    return failure instanceof FailedProcessingException ? failure.getMessage() : null;
+  }
+
+  private RuntimeException stop(String message) {
+    if (owner.equals(Thread.currentThread())) {
+      if (owner instanceof GlobalStreamThread global) {
+        if (global.state() == GlobalStreamThread.State.CREATED) {
+          throw new GlobalStoreError(message);
+        }
+        global.shutdown();
+      } else if (owner instanceof StreamThread // A test driver must commit in order to close.
+          && context instanceof ProcessorContextImpl task
+          && task.taskType() == Task.TaskType.ACTIVE) {
+        Uncommittable metadata = new Uncommittable(message);
+        metadata.update(task.processorMetadata());
+        task.setProcessorMetadata(metadata);
+        task.commit();
+      }
+    }
+    return fatal(message);
+  }
+
+  /** Kafka commits a task's metadata with its offsets, and asks it this before every commit. */
+  private static final class Uncommittable extends ProcessorMetadata {
+    private final String message;
+
+    Uncommittable(String message) {
+      this.message = message;
+    }
+
+    @Override
+    public boolean needsCommit() {
+      throw new StreamsException(message);
+    }
+  }
+
+  /** {@code KafkaStreams.start()} throws a {@code StreamsException} with this as its cause. */
+  private static final class GlobalStoreError extends Error {
+    private static final long serialVersionUID = 1;
+
+    GlobalStoreError(String message) {
+      super(message);
+    }
+  }
+}
