@@ -65,33 +65,28 @@ final class HandleInput implements SeekableInput {
   }
 
   /**
-   * Copies some bytes to a temporary file, from which they are then read. If that fails they are
-   * read from storage, which is slower, and which reports any fault that lies there.
+   * Copies some bytes to a temporary file, from which they are then read. If the local disk fails,
+   * they are read from storage, which is slower.
    */
-  void download(long start, long end, Path directory) {
+  void download(long start, long end, Path directory) throws IOException {
     long stop = Math.min(end, tailStart);
     if (start >= stop) {
       return;
     }
-    Path path = directory.resolve("alder-restore-" + UUID.randomUUID());
-    try {
-      FileChannel copy = FileChannel.open(path, CREATE_NEW, READ, WRITE, DELETE_ON_CLOSE);
-      download = copy;
-      byte[] buffer = new byte[TAIL_BYTES];
-      for (long position = start; position < stop; position += buffer.length) {
-        int count = (int) Math.min(buffer.length, stop - position);
+    byte[] buffer = new byte[TAIL_BYTES];
+    for (long position = start; position < stop; position += buffer.length) {
+      int count = (int) Math.min(buffer.length, stop - position);
+      try {
         readFully(position, buffer, count);
-        for (ByteBuffer rest = ByteBuffer.wrap(buffer, 0, count); rest.hasRemaining(); ) {
-          copy.write(rest);
-        }
+      } catch (IOException e) {
+        throw new IOException("Cannot read Alder state file \"" + name(file) + "\": " + e, e);
       }
-      downloadStart = start;
-      downloadEnd = stop;
-    } catch (IOException e) {
-      LOG.warn("Could not download {} to {}. It is read block by block.", name(file), path, e);
-      close();
-      connection.close();
+      if (!append(ByteBuffer.wrap(buffer, 0, count), directory)) {
+        return;
+      }
     }
+    downloadStart = start;
+    downloadEnd = stop;
   }
 
   @Override
@@ -115,6 +110,23 @@ final class HandleInput implements SeekableInput {
   public void close() {
     IOUtils.closeQuietly(download);
     download = null;
+  }
+
+  private boolean append(ByteBuffer bytes, Path directory) {
+    try {
+      if (download == null) {
+        Path path = directory.resolve("alder-restore-" + UUID.randomUUID());
+        download = FileChannel.open(path, CREATE_NEW, READ, WRITE, DELETE_ON_CLOSE);
+      }
+      while (bytes.hasRemaining()) {
+        download.write(bytes);
+      }
+      return true;
+    } catch (IOException e) {
+      LOG.warn("Could not download {} to {}. It is read block by block.", name(file), directory, e);
+      close();
+      return false;
+    }
   }
 
   private byte[] tail() throws IOException {
