@@ -91,8 +91,9 @@ public interface OrderedMap extends OrderedView {
   Cursor stableCursor(KeyRange range, Direction direction);
 
   /**
-   * Estimates, in constant time, the heap that the entries take. What only open snapshots hold is
-   * not counted.
+   * Returns, in constant time, the heap that the entries take, to within a tenth. It includes the
+   * space that the collector cannot use beside a large array, such as the rest of a G1 region. What
+   * only open snapshots and cursors hold is not counted, nor is an empty map.
    */
   long heapBytes();
 }

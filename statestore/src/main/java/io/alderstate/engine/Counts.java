@@ -7,6 +7,7 @@ import java.util.concurrent.atomic.LongAdder;
 public final class Counts {
   private final LongAdder entries = new LongAdder();
   private final LongAdder bytes = new LongAdder();
+  private final LongAdder overhead = new LongAdder();
 
   /** Records a write. An overwrite of equal length touches no shared memory. */
   public void add(long entryDelta, long byteDelta) {
@@ -15,6 +16,13 @@ public final class Counts {
     }
     if (byteDelta != 0) {
       bytes.add(byteDelta);
+    }
+  }
+
+  /** Records a change in the heap that does not follow from the entries' number and length. */
+  public void addOverhead(long delta) {
+    if (delta != 0) {
+      overhead.add(delta);
     }
   }
 
@@ -28,8 +36,13 @@ public final class Counts {
     return Math.max(0, bytes.sum());
   }
 
-  /** Verifies the totals against a scan of the whole map. */
-  public void check(Cursor all) {
+  /** Returns the heap of a map that spends {@code bytesPerEntry} on every entry alike. */
+  public long heapBytes(int bytesPerEntry) {
+    return bytes() + entries() * bytesPerEntry + Math.max(0, overhead.sum());
+  }
+
+  /** Verifies the totals against a scan of the whole map, and the overhead of its nodes. */
+  public void check(Cursor all, long foundOverhead) {
     long scannedEntries = 0;
     long scannedBytes = 0;
     while (all.next()) {
@@ -38,5 +51,6 @@ public final class Counts {
     }
     Checks.invariant(scannedEntries == entries.sum(), "the entry count equals a scan's");
     Checks.invariant(scannedBytes == bytes.sum(), "the byte count equals a scan's");
+    Checks.invariant(foundOverhead == overhead.sum(), "the overhead equals that of the nodes");
   }
 }

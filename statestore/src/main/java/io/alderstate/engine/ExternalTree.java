@@ -6,6 +6,7 @@ import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
 import java.util.Iterator;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -123,6 +124,9 @@ public abstract class ExternalTree<V> implements Index<V> {
     private volatile Edge<V> left;
     private volatile Edge<V> right;
 
+    /** Belongs to {@link RemovedKeys}. */
+    volatile int keyState;
+
     /** Makes a branch that has the key of its right child. */
     @SuppressWarnings("NullAway.Init") // The handles set both fields.
     public Branch(Node<V> left, Leaf<V> right) {
@@ -140,6 +144,17 @@ public abstract class ExternalTree<V> implements Index<V> {
           ? LEFT.compareAndSet(this, expected, update)
           : RIGHT.compareAndSet(this, expected, update);
     }
+  }
+
+  /** The heap of a leaf. */
+  protected static final int LEAF_BYTES = HeapLayout.object(2, Long.BYTES);
+
+  /** Updates tell it of each leaf and branch that a delete takes out. */
+  protected final RemovedKeys removedKeys = new RemovedKeys();
+
+  /** Returns the heap of a branch to which a subclass adds {@code references} fields. */
+  protected static int branchBytes(int references) {
+    return HeapLayout.object(3 + references, Long.BYTES + Integer.BYTES);
   }
 
   /** Returns the root: a sentinel that never changes, with all entries to its left. */
@@ -171,6 +186,32 @@ public abstract class ExternalTree<V> implements Index<V> {
   @Override
   public final Iterator<Map.Entry<byte[], V>> descending(byte @Nullable [] end) {
     return new Walk<>(root(), end, /* ascending= */ false);
+  }
+
+  @Override
+  public final long bytesOfRemovedKeys() {
+    return removedKeys.bytes();
+  }
+
+  @Override
+  public final long measureRemovedKeys() {
+    long bytes = 0;
+    Deque<Branch<V>> pending = new ArrayDeque<>(List.of(root()));
+    Node<V> node = follow(root().left);
+    // In order, each branch comes just before the one leaf that can share its key.
+    for (Branch<V> before = null; ; node = follow(before.right)) {
+      while (node instanceof Branch<V> branch) {
+        pending.push(branch);
+        node = follow(branch.left);
+      }
+      if (before != null && before.key() != null && before.key() != node.key()) {
+        bytes += RemovedKeys.keyBytes(before);
+      }
+      if (pending.isEmpty()) {
+        return bytes;
+      }
+      before = pending.pop();
+    }
   }
 
   @Override

@@ -44,6 +44,16 @@ public interface Index<V> {
   /** Estimates the heap that the index's own nodes take per entry, keys and values aside. */
   int bytesPerEntry();
 
+  /** Returns, in constant time, the heap that the index still spends on keys that were deleted. */
+  default long bytesOfRemovedKeys() {
+    return 0;
+  }
+
+  /** Finds {@link #bytesOfRemovedKeys} by a walk. Call it only while no update is under way. */
+  default long measureRemovedKeys() {
+    return 0;
+  }
+
   /**
    * Verifies the algorithm's invariants. Call it only while no other thread uses the index.
    *

@@ -8,8 +8,8 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 
 /**
- * The heap that an engine spends on an entry besides its key and value. A map cannot be measured
- * while it loads, and the engines differ tenfold, so each is asked once with a small sample.
+ * The heap that an engine spends on an entry besides its key and value. An entry is charged before
+ * it is written, and the engines differ tenfold, so each is asked once with a small sample.
  */
 final class EntryOverhead {
   private static final int SAMPLE_SIZE = 1024;

@@ -3,6 +3,8 @@ package io.alderstate.internal;
 import io.alderstate.Cursor;
 import io.alderstate.Engine;
 import io.alderstate.OrderedMap;
+import io.alderstate.engine.HeapLayout;
+import io.alderstate.engine.MeteredCursor;
 import io.alderstate.internal.MemoryBudget.Shortfall;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -52,7 +54,10 @@ public final class MemoryAccount implements AutoCloseable {
     long asNewEntry = heapFor(keyLength, valueLength);
     if (!spend(asNewEntry)) {
       int oldLength = map.read(key, keyLength, NO_BYTES);
-      long growth = oldLength == OrderedMap.ABSENT ? asNewEntry : valueLength - oldLength;
+      long growth =
+          oldLength == OrderedMap.ABSENT
+              ? asNewEntry
+              : HeapLayout.elements(valueLength) - HeapLayout.elements(oldLength);
       if (growth > 0) {
         measure(growth);
       } else {
@@ -64,10 +69,12 @@ public final class MemoryAccount implements AutoCloseable {
 
   /**
    * Throws the host's exception if there is no room for {@code entries} more entries whose keys and
-   * values total {@code bytes}. It is for several writes that must all happen or all be refused.
+   * values total {@code bytes}. It is for several writes that must all happen or all be refused. It
+   * takes them to be of one size.
    */
   public void checkGrowth(long entries, long bytes) {
-    long growth = entries * entryOverhead + bytes;
+    long large = entries > 0 ? entries * HeapLayout.elements(bytes / entries) : 0;
+    long growth = entries * entryOverhead + Math.max(bytes, large);
     if (growth > 0 && !spend(growth)) {
       measure(growth);
     }
@@ -114,7 +121,7 @@ public final class MemoryAccount implements AutoCloseable {
   }
 
   private long heapFor(int keyLength, int valueLength) {
-    return (long) keyLength + valueLength + entryOverhead;
+    return HeapLayout.elements(keyLength) + HeapLayout.elements(valueLength) + entryOverhead;
   }
 
   private boolean spend(long bytes) {
@@ -128,8 +135,11 @@ public final class MemoryAccount implements AutoCloseable {
     }
   }
 
-  /** Charges the account for each entry that the map pulls through it. */
-  private final class GuardedLoad implements Cursor {
+  /**
+   * Charges the account for each entry that the map pulls through it: first by an estimate, before
+   * the map copies the entry, and then by what the map says that it took.
+   */
+  private final class GuardedLoad implements MeteredCursor {
     private final Cursor source;
     private final AtomicLong reported = new AtomicLong();
     private long unreported;
@@ -145,6 +155,11 @@ public final class MemoryAccount implements AutoCloseable {
     long missingFrom(long heap) {
       long inserted = Math.max(0, heap - heapWhenRead);
       return Math.max(0, reported.get() - inserted);
+    }
+
+    @Override
+    public void heapSoFar(long bytes) {
+      unreported = bytes - reported.get();
     }
 
     @Override

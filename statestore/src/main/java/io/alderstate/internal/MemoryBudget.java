@@ -128,6 +128,9 @@ public final class MemoryBudget {
         open.add(account);
       }
     }
+    if (open.size() < accounts.size()) {
+      accounts.removeIf(reference -> reference.refersTo(null));
+    }
     return open;
   }
 

@@ -47,7 +47,10 @@ public abstract class LockFreeIndexContract {
 
   @AfterEach
   final void structureIsSound() {
-    made.forEach(stepped -> stepped.index.checkStructure());
+    for (SteppedIndex stepped : made) {
+      stepped.index.checkStructure();
+      assertThat(stepped.index.bytesOfRemovedKeys()).isEqualTo(stepped.index.measureRemovedKeys());
+    }
   }
 
   @Test

@@ -10,9 +10,14 @@ import java.util.regex.Pattern;
 
 /** An index of one-byte keys whose operations can be stopped, and their steps counted. */
 public final class SteppedIndex {
-  /** Matches every read-modify-write method of a VarHandle or an atomic class. */
+  /**
+   * Matches every read-modify-write method of a VarHandle or an atomic class, but for those that
+   * only count the heap: no protocol depends on them.
+   */
   private static final Predicate<String> ATOMIC =
-      Pattern.compile(":(compareAnd|weakCompareAnd|getAnd|\\w+AndGet)").asPredicate();
+      Pattern.compile(":(compareAnd|weakCompareAnd|getAnd|\\w+AndGet)")
+          .asPredicate()
+          .and(point -> !point.startsWith("RemovedKeys."));
 
   public final Index<String> index;
 

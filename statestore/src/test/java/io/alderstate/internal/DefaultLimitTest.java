@@ -1,13 +1,12 @@
 package io.alderstate.internal;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.alderstate.Engine;
 import io.alderstate.OrderedMap;
 import io.alderstate.Snapshot;
+import io.alderstate.testing.ChildJvm;
 import java.nio.ByteBuffer;
-import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -15,26 +14,7 @@ import org.junit.jupiter.api.Test;
 class DefaultLimitTest {
   @Test
   void theRefusalComesBeforeTheHeapRunsOutThoughASnapshotPinsASecondCopy() throws Exception {
-    Process jvm =
-        new ProcessBuilder(
-                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "-Xmx64m",
-                "-XX:+UseG1GC",
-                "-XX:TieredStopAtLevel=1",
-                "-Dalder.stress=" + Boolean.getBoolean("alder.stress"),
-                "-cp",
-                System.getProperty("java.class.path"),
-                Filler.class.getName())
-            .redirectErrorStream(true)
-            .start();
-    try {
-      String output = new String(jvm.getInputStream().readAllBytes(), UTF_8);
-
-      assertThat(jvm.waitFor()).as(output).isZero();
-      assertThat(output).contains("survived");
-    } finally {
-      jvm.destroyForcibly();
-    }
+    assertThat(ChildJvm.run(Filler.class, "-Xmx64m -XX:+UseG1GC")).contains("survived");
   }
 
   static final class Filler {
@@ -47,7 +27,8 @@ class DefaultLimitTest {
               ? List.of(Engine.values())
               : List.of(Engine.BTREE, Engine.SKIPLIST);
       for (Engine engine : engines) {
-        for (int valueLength : new int[] {16, 2000}) {
+        // In a G1 region of 1 MiB, the large ones leave a third or a half unusable.
+        for (int valueLength : new int[] {16, 2000, 350_000, 530_000, 1_050_000}) {
           System.out.println(engine + " with values of " + valueLength);
           fillAndOverwrite(engine, new byte[valueLength]);
         }

@@ -10,15 +10,20 @@ import io.alderstate.Engine;
 import io.alderstate.KeyRange;
 import io.alderstate.OrderedMap;
 import io.alderstate.internal.MemoryBudget.Shortfall;
+import io.alderstate.testing.Entries;
 import io.alderstate.testing.Stall;
 import io.alderstate.testing.StallingLoader;
+import java.lang.ref.WeakReference;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.openjdk.jol.info.GraphStats;
 
 class MemoryBudgetTest {
   private static final long LIMIT = 1 << 20;
@@ -26,6 +31,10 @@ class MemoryBudgetTest {
 
   /** A few entries, or one node of a wide tree. */
   private static final long SLACK = 8 << 10;
+
+  static {
+    System.setProperty("jol.magicFieldOffset", "true"); // Lets JOL read the fields of records.
+  }
 
   private final MemoryBudget budget = new MemoryBudget();
 
@@ -133,6 +142,49 @@ class MemoryBudgetTest {
     same.account.load(original.map.cursor(KeyRange.all(), Direction.ASCENDING));
     assertThat(same.map.size()).isEqualTo(original.map.size());
     assertThat(budget.usedBytes()).isEqualTo(same.map.heapBytes());
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"BTREE", "SKIPLIST"}) // The others load through the same layer.
+  void aLoadIsChargedWhatItsShapeTakes(Engine engine) {
+    for (int keyLength : new int[] {9, 200, 2000}) {
+      for (int valueLength : new int[] {1, 129}) {
+        OrderedMap unlimited = engine.newMap();
+        unlimited.load(keysWithALongPrefix(keyLength, valueLength));
+        long real = GraphStats.parseInstance(unlimited).totalSize();
+
+        Store tight = new Store(engine, real * 19 / 20);
+        assertThatThrownBy(() -> tight.account.load(keysWithALongPrefix(keyLength, valueLength)))
+            .as("keys of %d and values of %d", keyLength, valueLength)
+            .isInstanceOf(Full.class);
+        try (MemoryAccount ample = new Store(engine, real * 21 / 20).account) {
+          ample.load(keysWithALongPrefix(keyLength, valueLength));
+        }
+      }
+    }
+  }
+
+  private static Cursor keysWithALongPrefix(int keyLength, int valueLength) {
+    return Entries.cursor(
+        IntStream.range(0, 3000)
+            .mapToObj(i -> ByteBuffer.allocate(keyLength).putInt(keyLength - 4, i).array())
+            .map(key -> Map.entry(key, new byte[valueLength]))
+            .iterator());
+  }
+
+  @Test
+  void forgottenAccountsLeaveNothingForLaterMeasurementsToVisit() {
+    long empty = GraphStats.parseInstance(budget).totalCount();
+    List<WeakReference<MemoryAccount>> forgotten = new ArrayList<>();
+    for (int i = 0; i < 1000; i++) {
+      forgotten.add(new WeakReference<>(new Store(Engine.DEFAULT, LIMIT).account));
+    }
+    for (int i = 0; i < 100 && !forgotten.stream().allMatch(a -> a.refersTo(null)); i++) {
+      System.gc();
+    }
+
+    assertThat(budget.usedBytes()).isZero();
+    assertThat(GraphStats.parseInstance(budget).totalCount()).isEqualTo(empty);
   }
 
   @Test

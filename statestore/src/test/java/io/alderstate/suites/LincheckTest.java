@@ -45,6 +45,8 @@ class LincheckTest {
         .addGuarantee(
             ManagedStrategyGuaranteeKt.forClasses(
                     "io.alderstate.engine.Counts",
+                    "io.alderstate.engine.HeapLayout",
+                    "io.alderstate.engine.btree.Footprint",
                     "io.alderstate.engine.btree.Keys",
                     "io.alderstate.engine.btree.Leaves",
                     "io.alderstate.engine.btree.Page",

@@ -3,6 +3,7 @@ package io.alderstate.testing;
 import io.alderstate.Engine;
 import io.alderstate.engine.CheckedMap;
 import io.alderstate.engine.Index;
+import io.alderstate.engine.MeteredCursor;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -37,7 +38,11 @@ public final class StallingLoader extends ClassLoader {
 
   /** Interfaces through which tests reach the second copy. */
   private static final Set<String> NOT_RELOADED =
-      Set.of(CheckedMap.class.getName(), Index.class.getName(), Index.Change.class.getName());
+      Set.of(
+          CheckedMap.class.getName(),
+          Index.class.getName(),
+          Index.Change.class.getName(),
+          MeteredCursor.class.getName());
 
   private final Consumer<ClassNode> mutation;
 

@@ -15,12 +15,6 @@ import org.jspecify.annotations.Nullable;
  * tree is balanced whatever the order of the keys. A write allocates a copy of one leaf.
  */
 public final class BTreeMap extends TreeView implements CheckedMap {
-  /** An entry's fingerprint and mark. */
-  private static final int BYTES_PER_ENTRY = 5;
-
-  /** A page's header and padding, and its slot, separator and head in the parent. */
-  private static final int BYTES_PER_LEAF = 56;
-
   private final Shape shape;
   private final Tree tree;
   private final Counts counts = new Counts();
@@ -32,7 +26,7 @@ public final class BTreeMap extends TreeView implements CheckedMap {
 
   BTreeMap(Shape shape) {
     this.shape = shape;
-    this.tree = new Tree(shape);
+    this.tree = new Tree(shape, counts);
   }
 
   @Override
@@ -85,11 +79,15 @@ public final class BTreeMap extends TreeView implements CheckedMap {
       tree.apply(edit);
     }
     Object leaf = edit.written;
-    if (leaf == null) {
+    Object old = edit.replaced;
+    if (leaf == null || old == null) {
       return false;
     }
     counts.add(edit.entryDelta, edit.byteDelta);
-    if (shape.isOverfull(leaf) || (edit.entryDelta < 0 && shape.isSparse(leaf))) {
+    counts.addOverhead(edit.valueOverheadDelta + Footprint.ofLeaf(leaf) - Footprint.ofLeaf(old));
+    // A leaf that is sparse because it is new, at the end of rising keys, is left to fill.
+    if (shape.isOverfull(leaf)
+        || (shape.isSparse(leaf) && (edit.entryDelta < 0 || !shape.isSparse(old)))) {
       tree.tryRepairAt(1, edit.key, edit.keyLength);
       tree.repair(edit.key, edit.keyLength);
     }
@@ -102,6 +100,7 @@ public final class BTreeMap extends TreeView implements CheckedMap {
     Inner loaded = load.build(sorted);
     if (tree.tryReplaceEmpty(loaded)) {
       counts.add(load.entries(), load.bytes());
+      counts.addOverhead(load.valueOverhead());
       return;
     }
     Cursor entries = new TreeCursor(Tree.readOnly(loaded), KeyRange.all(), Direction.ASCENDING);
@@ -133,16 +132,12 @@ public final class BTreeMap extends TreeView implements CheckedMap {
 
   @Override
   public long heapBytes() {
-    long entries = size();
-    long packed = bytes() + entries * BYTES_PER_ENTRY;
-    // A leaf is about two thirds full, by whichever limit it meets first.
-    long fullLeaves = Math.max(entries / shape.leafEntries(), packed / shape.leafBytes());
-    return packed + Math.min(fullLeaves * 3 / 2, entries) * BYTES_PER_LEAF;
+    return counts.heapBytes(Footprint.PER_ENTRY);
   }
 
   @Override
   public void checkStructure() {
-    TreeCheck.check(tree.anchor(), shape);
-    counts.check(cursor(KeyRange.all(), Direction.ASCENDING));
+    long overhead = TreeCheck.check(tree.anchor(), shape);
+    counts.check(cursor(KeyRange.all(), Direction.ASCENDING), overhead);
   }
 }

@@ -2,7 +2,9 @@ package io.alderstate.engine.btree;
 
 import io.alderstate.Cursor;
 import io.alderstate.engine.Checks;
+import io.alderstate.engine.MeteredCursor;
 import java.util.Arrays;
+import java.util.function.LongConsumer;
 
 /** Builds a private tree from sorted entries, bottom up, without searching. */
 final class BulkLoad {
@@ -24,6 +26,10 @@ final class BulkLoad {
 
   private long entries;
   private long bytes;
+  private long valueOverhead;
+
+  /** Of the finished leaves, and about what their parents will spend on them. */
+  private long leafOverhead;
 
   BulkLoad(Shape shape) {
     this.shape = shape;
@@ -35,8 +41,10 @@ final class BulkLoad {
 
   /** Reads all of {@code sorted} and returns the top of its tree. */
   Inner build(Cursor sorted) {
+    LongConsumer meter = MeteredCursor.meterOf(sorted);
     while (sorted.next()) {
       add(sorted);
+      meter.accept(bytes + entries * Footprint.PER_ENTRY + valueOverhead + leafOverhead);
     }
     finishLeaf();
     return leaves.top(shape, Tree.OLDEST_GENERATION);
@@ -48,6 +56,11 @@ final class BulkLoad {
 
   long bytes() {
     return bytes;
+  }
+
+  /** Returns the overhead of the external values. */
+  long valueOverhead() {
+    return valueOverhead;
   }
 
   private void add(Cursor entry) {
@@ -72,6 +85,7 @@ final class BulkLoad {
     }
     if (valueCode == Page.EXTERNAL) {
       external[count] = entry.value();
+      valueOverhead += Footprint.ofExternalValue(valueLength);
     } else {
       entry.copyValue(data, keyEnd);
     }
@@ -95,7 +109,9 @@ final class BulkLoad {
       Page.describe(page, i, fingerprint, keyLengths[i], valueCodes[i]);
       start += keyLengths[i] + Page.inlineLength(valueCodes[i]);
     }
-    leaves.addLeaf(Leaves.of(page, Arrays.copyOf(external, count)), shape);
+    Object leaf = Leaves.of(page, Arrays.copyOf(external, count));
+    leaves.addLeaf(leaf, shape);
+    leafOverhead += Footprint.ofLeaf(leaf) + Footprint.PER_CHILD + leaves.lastSeparatorLength();
     Arrays.fill(external, null);
     previous = page;
     previousStart += dataStart;

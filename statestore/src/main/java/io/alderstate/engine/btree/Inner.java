@@ -128,6 +128,12 @@ final class Inner extends Separators {
     return children != null ? children : agreeOnChildren();
   }
 
+  /** Returns the children of a node that is sealed or still private. Do not change the array. */
+  Object[] settledChildren() {
+    Object[] children = sealed;
+    return children != null ? children : slots;
+  }
+
   private Object[] agreeOnChildren() {
     freeze(NO_REPAIR);
     Object[] copy = new Object[slots.length];

@@ -8,11 +8,17 @@ abstract class LeafEdit extends Edit {
   /** The new leaf, or null if the attempt changed nothing. */
   @Nullable Object written;
 
+  /** The leaf that the attempt found. */
+  @Nullable Object replaced;
+
   /** The leaf must be split before it may grow; otherwise it could outgrow the page format. */
   boolean blocked;
 
   int entryDelta;
   long byteDelta;
+
+  /** The change in {@link Footprint#ofExternalValues}. */
+  long valueOverheadDelta;
 
   LeafEdit(byte[] key, int keyLength) {
     super(key, keyLength, 0);
@@ -24,6 +30,7 @@ abstract class LeafEdit extends Edit {
   @Override
   final Object replacement(Object leaf, long generation) {
     blocked = false;
+    replaced = leaf;
     Object update = edit(leaf);
     written = update == leaf ? null : update;
     return update;
@@ -32,6 +39,7 @@ abstract class LeafEdit extends Edit {
   final Object without(Object leaf, int from, int to) {
     entryDelta = from - to;
     byteDelta = -Leaves.bytes(leaf, from, to);
+    valueOverheadDelta = -Footprint.ofExternalValues(leaf, from, to);
     return Leaves.join(leaf, from, leaf, to);
   }
 
@@ -70,9 +78,11 @@ abstract class LeafEdit extends Edit {
       int to = found ? from + 1 : from;
       entryDelta = found ? 0 : 1;
       byteDelta = (long) valueLength + (found ? -Leaves.valueLength(leaf, index) : keyLength);
+      valueOverheadDelta = found ? -Footprint.ofExternalValues(leaf, from, to) : 0;
       if (valueLength <= shape.inlineValueBytes()) {
         return Leaves.withInline(leaf, from, to, key, keyLength, value, valueLength);
       }
+      valueOverheadDelta += Footprint.ofExternalValue(valueLength);
       if (external == null) {
         external = Arrays.copyOf(value, valueLength);
       }

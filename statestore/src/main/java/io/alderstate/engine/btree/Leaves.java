@@ -154,7 +154,7 @@ final class Leaves {
         Page.keyEnd(b, bIndex));
   }
 
-  private static boolean isExternal(Object leaf, int index) {
+  static boolean isExternal(Object leaf, int index) {
     return leaf instanceof External external
         && Page.valueCode(external.page, index) == Page.EXTERNAL;
   }

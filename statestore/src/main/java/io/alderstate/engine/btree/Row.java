@@ -24,6 +24,11 @@ final class Row {
     return nodes.get(0);
   }
 
+  /** Returns the length of the separator before the last node, or 0 if there is none. */
+  int lastSeparatorLength() {
+    return separators.isEmpty() ? 0 : separators.get(separators.size() - 1).length;
+  }
+
   /** Appends a leaf, split as often as it takes. */
   void addLeaf(Object leaf, Shape shape) {
     if (shape.isOverfull(leaf)) {

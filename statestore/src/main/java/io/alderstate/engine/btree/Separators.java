@@ -1,5 +1,6 @@
 package io.alderstate.engine.btree;
 
+import io.alderstate.engine.HeapLayout;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -75,6 +76,12 @@ sealed class Separators permits Inner {
 
   int count() {
     return count;
+  }
+
+  long separatorArraysHeap() {
+    return HeapLayout.array((long) words.length * Long.BYTES)
+        + HeapLayout.array(bytes.length)
+        + HeapLayout.array((long) offsets.length * Integer.BYTES);
   }
 
   byte[] get(int index) {

@@ -44,11 +44,16 @@ record Shape(int leafEntries, int leafBytes, int inlineValueBytes, int children)
   }
 
   /**
-   * Returns true for a leaf that is worth merging. It does not have to: beside very long keys, the
-   * split that follows a merge can produce the same leaf again.
+   * Returns true for a leaf that is worth merging: one that is at most a quarter of the way to a
+   * split. It does not have to merge: beside very long keys, the split that follows a merge can
+   * produce the same leaf again.
    */
   boolean isSparse(Object leaf) {
     byte[] page = Leaves.page(leaf);
-    return Page.count(page) <= (leafEntries + 2) / 4 && page.length <= leafBytes / 4;
+    int count = Page.count(page);
+    return count <= (leafEntries + 2) / 4
+        && (page.length <= leafBytes / 4
+            || (count <= ENTRIES_WORTH_A_SPLIT / 4 && page.length <= STRETCH * leafBytes / 4)
+            || count <= FEWEST_ENTRIES_TO_SPLIT / 4);
   }
 }

@@ -1,5 +1,6 @@
 package io.alderstate.engine.btree;
 
+import io.alderstate.engine.Counts;
 import io.alderstate.engine.Handles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -39,6 +40,10 @@ final class Tree {
    *
    * While the top is old nothing has been written, and a snapshot just takes the top. So a stream
    * of snapshots cannot starve a writer: it costs the writer one attempt at most.
+   *
+   * Every install that succeeds changes the live tree, and only one thread sees it succeed. That
+   * thread adds the difference to the count of the heap: here for a change of shape, in BTreeMap
+   * for a write. A copied path is as large as the one it replaces.
    */
 
   /** The generation of a snapshot's reads: no node has it, so every node is sealed when read. */
@@ -53,15 +58,20 @@ final class Tree {
   private static final VarHandle ANCHOR =
       Handles.field(MethodHandles.lookup(), "anchor", Inner.class);
 
-  private final Shape shape;
-  private volatile Inner anchor;
+  private static final long FIRST_GENERATION = OLDEST_GENERATION + 1;
 
-  Tree(Shape shape) {
+  private final Shape shape;
+  private final Counts counts;
+  private volatile Inner anchor = anchor(FIRST_GENERATION, emptyTop());
+
+  /** Makes an empty tree, which adds to {@code counts} the overhead of each change of shape. */
+  Tree(Shape shape, Counts counts) {
     this.shape = shape;
-    long generation = OLDEST_GENERATION + 1;
-    anchor =
-        anchor(
-            generation, new Inner(generation, 1, Separators.NONE, new Object[] {Leaves.empty()}));
+    this.counts = counts;
+  }
+
+  static Inner emptyTop() {
+    return new Inner(FIRST_GENERATION, 1, Separators.NONE, new Object[] {Leaves.empty()});
   }
 
   private static Inner anchor(long generation, Object top) {
@@ -148,7 +158,7 @@ final class Tree {
         && inner.height > edit.height
         && inner.generation == generation) {
       if (inner.isFrozen()) {
-        install(
+        reshape(
             parent, slot, inner, Rebuild.repaired(inner, inner.repairSlot(), shape, generation));
         return false;
       }
@@ -157,7 +167,12 @@ final class Tree {
       node = inner.child(slot, generation);
     }
     Object update = edited(node, edit, generation);
-    return update == node || install(parent, slot, node, update);
+    if (update == node) {
+      return true;
+    }
+    return edit.height == 0
+        ? parent.replaceChild(slot, node, update)
+        : reshape(parent, slot, node, update);
   }
 
   /** Applies the edit to {@code node}, or below it if it is old, copying the path between. */
@@ -179,10 +194,16 @@ final class Tree {
     return new Inner(generation, old.height, old.separators(), children);
   }
 
-  private boolean install(Inner parent, int slot, Object expected, Object update) {
+  /** Installs a change of shape, and counts the heap that it adds or frees. */
+  private boolean reshape(Inner parent, int slot, Object expected, Object update) {
     boolean isTop = parent.height == ANCHOR_HEIGHT;
-    return parent.replaceChild(
-        slot, expected, isTop ? Rebuild.asTop((Inner) update, shape, parent.generation) : update);
+    Object node = isTop ? Rebuild.asTop((Inner) update, shape, parent.generation) : update;
+    long growth = Footprint.growth(expected, node);
+    if (!parent.replaceChild(slot, expected, node)) {
+      return false;
+    }
+    counts.addOverhead(growth);
+    return true;
   }
 
   /** Splits and merges nodes on the path to {@code key}, highest first, until none needs it. */

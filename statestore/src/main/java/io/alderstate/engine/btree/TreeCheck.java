@@ -9,22 +9,27 @@ import org.jspecify.annotations.Nullable;
 final class TreeCheck {
   private final Shape shape;
   private final long generation;
+  private long overhead;
 
   private TreeCheck(Shape shape, long generation) {
     this.shape = shape;
     this.generation = generation;
   }
 
-  static void check(Inner anchor, Shape shape) {
+  /** Returns the overhead of the nodes, beyond that of an empty tree. */
+  static long check(Inner anchor, Shape shape) {
     invariant(!anchor.isFrozen(), "the anchor is open");
     Inner top = Tree.top(anchor);
     invariant(top.height == 1 || top.width() > 1, "the top branches");
-    new TreeCheck(shape, anchor.generation).checkInner(top, anchor.generation, new byte[0], null);
+    TreeCheck check = new TreeCheck(shape, anchor.generation);
+    check.checkInner(top, anchor.generation, new byte[0], null);
+    return check.overhead - Footprint.ofNode(Tree.emptyTop()) - Footprint.ofLeaf(Leaves.empty());
   }
 
   private void checkInner(Inner node, long parentGeneration, byte[] low, byte @Nullable [] high) {
     invariant(!shape.isOverfull(node), "no inner node is overfull");
     invariant(node.generation <= parentGeneration, "no node is newer than its parent");
+    overhead += Footprint.ofNode(node);
     byte[] start = low;
     for (int slot = 0; slot < node.width(); slot++) {
       byte[] end = slot < node.width() - 1 ? node.separators().get(slot) : high;
@@ -49,6 +54,7 @@ final class TreeCheck {
     invariant(!shape.isOverfull(leaf), "no leaf is overfull");
     byte[] page = Leaves.page(leaf);
     invariant(Page.keyStart(page, Page.count(page)) == page.length, "a page has no slack");
+    overhead += Footprint.ofLeaf(leaf) + Footprint.ofExternalValues(leaf, 0, Page.count(page));
     byte[] previous = low;
     for (int i = 0; i < Page.count(page); i++) {
       byte[] key = Page.key(page, i);

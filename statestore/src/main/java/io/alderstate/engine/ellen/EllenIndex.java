@@ -3,6 +3,7 @@ package io.alderstate.engine.ellen;
 import io.alderstate.engine.Checks;
 import io.alderstate.engine.DepthWarning;
 import io.alderstate.engine.ExternalTree;
+import io.alderstate.engine.HeapLayout;
 import io.alderstate.engine.KeyHead;
 import io.alderstate.engine.ellen.State.Clean;
 import io.alderstate.engine.ellen.State.DeleteFlag;
@@ -36,8 +37,8 @@ public final class EllenIndex<V> extends ExternalTree<V> {
    * ever holds the same object twice.
    */
 
-  /** A leaf of 32 bytes, an internal node of 40 and its state of 16. */
-  private static final int BYTES_PER_ENTRY = 88;
+  /** A leaf, an internal node and its state. */
+  private static final int BYTES_PER_ENTRY = LEAF_BYTES + branchBytes(1) + HeapLayout.object(0, 0);
 
   /** The end of a key's search path, with each state as it was before the child was read. */
   private record Search<V>(
@@ -46,6 +47,7 @@ public final class EllenIndex<V> extends ExternalTree<V> {
       Internal<V> parent,
       State<V> parentState,
       Leaf<V> leaf,
+      Internal<V> lastRightTurn,
       int depth) {}
 
   private final DepthWarning depthWarning = new DepthWarning("ellen");
@@ -67,6 +69,8 @@ public final class EllenIndex<V> extends ExternalTree<V> {
       boolean leafOnLeft = search.parent().isAbove(head, key);
       if (next == null) {
         if (tryDelete(search, search.grandparent().isAbove(head, key), leafOnLeft)) {
+          removedKeys.leafLeft(leaf, search.lastRightTurn(), search.parent());
+          removedKeys.branchLeft(search.parent());
           return current;
         }
       } else {
@@ -85,11 +89,20 @@ public final class EllenIndex<V> extends ExternalTree<V> {
     // Only a sentinel hangs directly from the root, and no delete asks for its grandparent.
     Internal<V> grandparent = parent;
     State<V> grandparentState = parentState;
+    Internal<V> lastRightTurn = root;
     for (int depth = 1; ; depth++) {
-      Edge<V> child = parent.child(parent.isAbove(head, key));
+      boolean left = parent.isAbove(head, key);
+      lastRightTurn = left ? lastRightTurn : parent;
+      Edge<V> child = parent.child(left);
       if (!(child instanceof Internal<V> internal)) {
         return new Search<>(
-            grandparent, grandparentState, parent, parentState, (Leaf<V>) child, depth);
+            grandparent,
+            grandparentState,
+            parent,
+            parentState,
+            (Leaf<V>) child,
+            lastRightTurn,
+            depth);
       }
       grandparent = parent;
       grandparentState = parentState;

@@ -6,6 +6,7 @@ import io.alderstate.engine.KeyHead;
 import io.alderstate.engine.Lookahead;
 import java.util.Iterator;
 import java.util.Map;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -40,6 +41,11 @@ public final class LogicalOrderingIndex<V> implements Index<V> {
   final Layout<V> layout;
   private final Variant variant;
   private final @Nullable DepthWarning depthWarning;
+
+  /**
+   * The heap of the nodes that were removed lazily. It may allocate, so it changes under no lock.
+   */
+  private final LongAdder valuelessBytes = new LongAdder();
 
   private LogicalOrderingIndex(Variant variant) {
     this.variant = variant;
@@ -105,6 +111,9 @@ public final class LogicalOrderingIndex<V> implements Index<V> {
       node.value = value;
     }
     node.unlockInterval();
+    if (valid && expected == null) {
+      valuelessBytes.add(-node.bytesWithKey());
+    }
     return valid;
   }
 
@@ -147,12 +156,18 @@ public final class LogicalOrderingIndex<V> implements Index<V> {
       node.value = null;
       node.unlockTree();
       ordering.unlockAround(pred, node);
+      if (expected != null) {
+        valuelessBytes.add(node.bytesWithKey());
+      }
       return true;
     }
     layout.lockNeighbours(node);
     ordering.unlink(pred, node);
     ordering.unlockAround(pred, node);
     layout.detach(node, backlog);
+    if (expected == null) {
+      valuelessBytes.add(-node.bytesWithKey());
+    }
     return true;
   }
 
@@ -190,6 +205,20 @@ public final class LogicalOrderingIndex<V> implements Index<V> {
   @Override
   public int bytesPerEntry() {
     return Node.BYTES;
+  }
+
+  @Override
+  public long bytesOfRemovedKeys() {
+    return valuelessBytes.sum();
+  }
+
+  @Override
+  public long measureRemovedKeys() {
+    long bytes = 0;
+    for (Node<V> node = ordering.min.succ; node != ordering.max; node = node.succ) {
+      bytes += node.value == null ? node.bytesWithKey() : 0;
+    }
+    return bytes;
   }
 
   @Override

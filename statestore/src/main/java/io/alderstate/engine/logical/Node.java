@@ -2,6 +2,7 @@ package io.alderstate.engine.logical;
 
 import io.alderstate.engine.Backoff;
 import io.alderstate.engine.Handles;
+import io.alderstate.engine.HeapLayout;
 import io.alderstate.engine.KeyHead;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -13,8 +14,7 @@ import org.jspecify.annotations.Nullable;
  * each. The locks are one byte each and not reentrant.
  */
 final class Node<V> {
-  /** With compressed references. */
-  static final int BYTES = 56;
+  static final int BYTES = HeapLayout.object(7, Long.BYTES + 2 * Short.BYTES + 3);
 
   private static final VarHandle TREE_LOCKED =
       Handles.field(MethodHandles.lookup(), "treeLocked", boolean.class);
@@ -77,6 +77,11 @@ final class Node<V> {
 
   @Nullable Node<V> child(boolean onLeft) {
     return onLeft ? left : right;
+  }
+
+  /** Returns the heap that this node takes with its key. */
+  long bytesWithKey() {
+    return BYTES + HeapLayout.array(key.length);
   }
 
   boolean hasTwoChildren() {

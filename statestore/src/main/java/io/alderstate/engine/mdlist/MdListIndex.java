@@ -1,6 +1,7 @@
 package io.alderstate.engine.mdlist;
 
 import io.alderstate.engine.Checks;
+import io.alderstate.engine.HeapLayout;
 import io.alderstate.engine.Index;
 import io.alderstate.engine.mdlist.Link.Deleted;
 import java.util.ArrayDeque;
@@ -41,8 +42,9 @@ public final class MdListIndex<V> implements Index<V> {
    * moment of the search.
    */
 
-  /** A node of 40 bytes, and its share of the link arrays. */
-  private static final int BYTES_PER_ENTRY = 56;
+  /** A node and its share of the link arrays: about every other node has one, of two links. */
+  private static final int BYTES_PER_ENTRY =
+      HeapLayout.object(3, Long.BYTES + 2 * Integer.BYTES) + (int) HeapLayout.referenceArray(2) / 2;
 
   /**
    * Where a key belongs: in {@code dimension} of {@code pred}, whose children were {@code links}.

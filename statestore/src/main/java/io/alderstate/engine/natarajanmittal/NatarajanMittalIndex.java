@@ -33,8 +33,7 @@ public final class NatarajanMittalIndex<V> extends ExternalTree<V> {
    * marked does steps 2 and 3 for the delete in its way, then seeks again.
    */
 
-  /** A leaf and a branch of 32 bytes each. */
-  private static final int BYTES_PER_ENTRY = 64;
+  private static final int BYTES_PER_ENTRY = LEAF_BYTES + branchBytes(0);
 
   /** Stands in for the paper's two pointer bits. At least one of them is set. */
   private static final class MarkedEdge<V> extends Edge<V> {
@@ -56,7 +55,12 @@ public final class NatarajanMittalIndex<V> extends ExternalTree<V> {
 
   /** The end of a key's access path. Ancestor to successor is its last untagged edge. */
   private record Seek<V>(
-      Branch<V> ancestor, Branch<V> successor, Branch<V> parent, Leaf<V> leaf, int depth) {}
+      Branch<V> ancestor,
+      Branch<V> successor,
+      Branch<V> parent,
+      Leaf<V> leaf,
+      Branch<V> lastRightTurn,
+      int depth) {}
 
   private final DepthWarning depthWarning = new DepthWarning("natarajan-mittal");
 
@@ -90,6 +94,7 @@ public final class NatarajanMittalIndex<V> extends ExternalTree<V> {
       if (parent.compareAndSetChild(left, leaf, update)) {
         if (next == null) {
           unlink(head, key, seek);
+          removedKeys.leafLeft(leaf, seek.lastRightTurn(), parent);
         } else {
           depthWarning.observe(seek.depth());
         }
@@ -105,11 +110,14 @@ public final class NatarajanMittalIndex<V> extends ExternalTree<V> {
     Branch<V> ancestor = root;
     Branch<V> successor = top;
     Branch<V> parent = top;
+    Branch<V> lastRightTurn = root;
     for (int depth = 1; ; depth++) {
-      Edge<V> edge = parent.child(parent.isAbove(head, key));
+      boolean left = parent.isAbove(head, key);
+      lastRightTurn = left ? lastRightTurn : parent;
+      Edge<V> edge = parent.child(left);
       Node<V> node = follow(edge);
       if (!(node instanceof Branch<V> branch)) {
-        return new Seek<>(ancestor, successor, parent, (Leaf<V>) node, depth);
+        return new Seek<>(ancestor, successor, parent, (Leaf<V>) node, lastRightTurn, depth);
       }
       if (!isTagged(edge)) {
         ancestor = parent;
@@ -128,7 +136,7 @@ public final class NatarajanMittalIndex<V> extends ExternalTree<V> {
   }
 
   /** Steps 2 and 3 of a delete. One of the parent's two edges must be flagged. */
-  private static <V> boolean cleanUp(long head, byte[] key, Seek<V> seek) {
+  private boolean cleanUp(long head, byte[] key, Seek<V> seek) {
     Branch<V> parent = seek.parent();
     boolean keyOnLeft = parent.isAbove(head, key);
     // If the key's own edge has no flag, this thread is helping the delete of its sibling.
@@ -137,7 +145,16 @@ public final class NatarajanMittalIndex<V> extends ExternalTree<V> {
     // The survivor may be a leaf that is being deleted too. Its flag must move up with it.
     Edge<V> promoted = survivor.flagged ? flagged(survivor.target()) : survivor.target();
     Branch<V> ancestor = seek.ancestor();
-    return ancestor.compareAndSetChild(ancestor.isAbove(head, key), seek.successor(), promoted);
+    if (!ancestor.compareAndSetChild(ancestor.isAbove(head, key), seek.successor(), promoted)) {
+      return false;
+    }
+    Branch<V> gone = seek.successor();
+    while (gone != parent) {
+      removedKeys.branchLeft(gone);
+      gone = (Branch<V>) follow(gone.child(gone.isAbove(head, key)));
+    }
+    removedKeys.branchLeft(parent);
+    return true;
   }
 
   /** The paper's bit-test-and-set. Returns the edge, which can no longer change. */

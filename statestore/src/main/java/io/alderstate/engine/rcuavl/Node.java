@@ -2,6 +2,7 @@ package io.alderstate.engine.rcuavl;
 
 import io.alderstate.engine.Backoff;
 import io.alderstate.engine.Handles;
+import io.alderstate.engine.HeapLayout;
 import io.alderstate.engine.KeyHead;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -13,8 +14,7 @@ import org.jspecify.annotations.Nullable;
  * claimed, and never again once it has been replaced.
  */
 final class Node<V> {
-  /** With compressed references. */
-  static final int BYTES = 40;
+  static final int BYTES = HeapLayout.object(4, Long.BYTES + 2);
 
   private static final byte FREE = 0;
   private static final byte CLAIMED = 1;

@@ -1,6 +1,7 @@
 package io.alderstate.engine.skiplist;
 
 import io.alderstate.engine.Checks;
+import io.alderstate.engine.HeapLayout;
 import io.alderstate.engine.Index;
 import java.util.Arrays;
 import java.util.Iterator;
@@ -11,8 +12,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The JDK's skip list as an index. Its values must not override {@code equals}. */
 public final class SkipListIndex<V> implements Index<V> {
-  /** A 24-byte node and, on average, half of a 24-byte index node. */
-  private static final int BYTES_PER_ENTRY = 36;
+  /** A node and, on average, half of an index node. Each has three references. */
+  private static final int BYTES_PER_ENTRY = HeapLayout.object(3, 0) * 3 / 2;
 
   private final ConcurrentNavigableMap<byte[], V> map =
       new ConcurrentSkipListMap<>(Arrays::compareUnsigned);

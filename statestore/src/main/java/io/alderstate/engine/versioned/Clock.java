@@ -30,13 +30,24 @@ final class Clock {
   }
 
   /** Readers are held weakly, so that a snapshot that nobody closes stops costing anything. */
-  private record State(long time, List<WeakReference<Reader>> readers) {
-    List<WeakReference<Reader>> readersExcept(@Nullable Reader leaving) {
-      List<WeakReference<Reader>> rest = new ArrayList<>(readers.size() + 1);
-      for (WeakReference<Reader> reference : readers) {
-        Reader reader = reference.get();
+  private static final class Registration extends WeakReference<Reader> {
+    final long time;
+
+    Registration(Reader reader) {
+      super(reader);
+      this.time = reader.time;
+    }
+  }
+
+  /** The readers are in the order of their times. */
+  private record State(long time, List<Registration> readers) {
+    /** Leaves out the collected ones too. */
+    List<Registration> readersExcept(@Nullable Reader leaving) {
+      List<Registration> rest = new ArrayList<>();
+      for (Registration registration : readers) {
+        Reader reader = registration.get();
         if (reader != null && reader != leaving) {
-          rest.add(reference);
+          rest.add(registration);
         }
       }
       return rest;
@@ -53,8 +64,8 @@ final class Clock {
     while (true) {
       State now = state;
       Reader reader = new Reader(now.time());
-      List<WeakReference<Reader>> readers = now.readersExcept(null);
-      readers.add(new WeakReference<>(reader));
+      List<Registration> readers = now.readersExcept(null);
+      readers.add(new Registration(reader));
       if (STATE.compareAndSet(this, now, new State(now.time() + 1, readers))) {
         return reader;
       }
@@ -77,16 +88,29 @@ final class Clock {
     if (replaced == null) {
       return;
     }
-    byte[] lost = replaced.value;
-    if (lost != null) {
-      // Read after the stamp, so this state lists every open reader from before the write.
-      for (WeakReference<Reader> reference : state.readers()) {
-        Reader reader = reference.get();
-        if (reader != null && replaced.stamp() <= reader.time && reader.time < version.stamp()) {
-          reader.saved.putIfAbsent(key.clone(), lost); // A lookup passes its caller's array.
-        }
-      }
+    if (replaced.value != null) {
+      save(key, replaced.value, replaced.stamp(), version.stamp());
     }
     version.forgetReplaced();
+  }
+
+  /** Hands {@code lost} to the readers whose time is in {@code [from, to)}. */
+  private void save(byte[] key, byte[] lost, long from, long to) {
+    // Read after the stamp, so this state lists every open reader from before the write.
+    State now = state;
+    List<Registration> readers = now.readers();
+    boolean someCollected = false;
+    for (int i = readers.size() - 1; i >= 0 && readers.get(i).time >= from; i--) {
+      Reader reader = readers.get(i).get();
+      if (reader == null) {
+        someCollected = true;
+      } else if (reader.time < to) {
+        reader.saved.putIfAbsent(key.clone(), lost); // A lookup passes its caller's array.
+      }
+    }
+    if (someCollected) {
+      // One try is enough: every other change of the state drops collected readers too.
+      STATE.compareAndSet(this, now, new State(now.time(), now.readersExcept(null)));
+    }
   }
 }

@@ -12,12 +12,12 @@ final class LiveCursor extends ArrayCursor {
 
   @Override
   public boolean next() {
-    for (var entry = scan.next(); entry != null; entry = scan.next()) {
-      byte[] value = entry.getValue().value;
-      if (value != null) {
-        return moveTo(entry.getKey(), value);
+    do {
+      var entry = scan.poll();
+      if (entry != null) {
+        return moveTo(entry.getKey(), entry.getValue());
       }
-    }
+    } while (scan.readBatch());
     return false;
   }
 

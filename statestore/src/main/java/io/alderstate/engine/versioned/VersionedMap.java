@@ -7,12 +7,15 @@ import io.alderstate.Snapshot;
 import io.alderstate.engine.CheckedMap;
 import io.alderstate.engine.Checks;
 import io.alderstate.engine.Counts;
+import io.alderstate.engine.HeapLayout;
 import io.alderstate.engine.Index;
+import io.alderstate.engine.MeteredCursor;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.LongConsumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -37,8 +40,7 @@ public final class VersionedMap extends VersionedView implements CheckedMap {
    * was saved for it. It reads the index first: a value is saved before it leaves there.
    */
 
-  /** A Version, and the headers and average padding of the key and value arrays. */
-  private static final int BYTES_PER_ENTRY = 32 + 2 * 20;
+  private static final int VERSION_BYTES = HeapLayout.object(2, Long.BYTES);
 
   private final Index<Version> index;
   private final Clock clock = new Clock();
@@ -92,6 +94,8 @@ public final class VersionedMap extends VersionedView implements CheckedMap {
   @Override
   public void load(Cursor sorted) {
     List<Write> writes = new ArrayList<>();
+    LongConsumer meter = MeteredCursor.meterOf(sorted);
+    long heap = 0;
     while (sorted.next()) {
       Checks.entry(sorted.keyLength(), sorted.valueLength());
       byte[] key = sorted.key();
@@ -99,7 +103,10 @@ public final class VersionedMap extends VersionedView implements CheckedMap {
       if (count > 0) {
         Checks.ascending(Arrays.compareUnsigned(key, writes.get(count - 1).key), count);
       }
-      writes.add(new Write(key, sorted.value()));
+      byte[] value = sorted.value();
+      writes.add(new Write(key, value));
+      heap += bytesPerEntry() + bytes(key, value) + overhead(key, value);
+      meter.accept(heap);
     }
     runMedianFirst(writes);
   }
@@ -116,7 +123,7 @@ public final class VersionedMap extends VersionedView implements CheckedMap {
 
   @Override
   public Cursor cursor(KeyRange range, Direction direction) {
-    return new LiveCursor(new IndexScan(index, clock, range, direction));
+    return new LiveCursor(new IndexScan(index, clock, range, direction, Long.MAX_VALUE));
   }
 
   @Override
@@ -141,20 +148,44 @@ public final class VersionedMap extends VersionedView implements CheckedMap {
 
   @Override
   public long heapBytes() {
-    return bytes() + size() * (BYTES_PER_ENTRY + index.bytesPerEntry());
+    return counts.heapBytes(bytesPerEntry()) + Math.max(0, index.bytesOfRemovedKeys());
+  }
+
+  private int bytesPerEntry() {
+    return VERSION_BYTES + index.bytesPerEntry();
+  }
+
+  private static long entries(byte @Nullable [] value) {
+    return value == null ? 0 : 1;
+  }
+
+  private static long bytes(byte[] key, byte @Nullable [] value) {
+    return value == null ? 0 : (long) key.length + value.length;
+  }
+
+  /** Returns what an entry's two arrays take besides their elements. */
+  private static long overhead(byte[] key, byte @Nullable [] value) {
+    return value == null
+        ? 0
+        : HeapLayout.array(key.length) + HeapLayout.array(value.length) - bytes(key, value);
   }
 
   @Override
   public void checkStructure() {
     index.checkStructure();
+    Checks.invariant(
+        index.bytesOfRemovedKeys() == index.measureRemovedKeys(),
+        "the removed keys that the index holds are counted");
+    long overhead = 0;
     for (var entries = index.ascending(new byte[0]); entries.hasNext(); ) {
       Map.Entry<byte[], Version> entry = entries.next();
       Version version = entry.getValue();
       Checks.invariant(version.value != null, "no removed key stays in the index");
       Checks.invariant(version.stamp() != Version.UNSTAMPED, "every version is stamped");
       Checks.invariant(version.replaced() == null, "no version holds on to an older one");
+      overhead += overhead(entry.getKey(), version.value);
     }
-    counts.check(cursor(KeyRange.all(), Direction.ASCENDING));
+    counts.check(cursor(KeyRange.all(), Direction.ASCENDING), overhead);
   }
 
   private byte @Nullable [] valueOf(byte[] key, @Nullable Version version) {
@@ -197,20 +228,13 @@ public final class VersionedMap extends VersionedView implements CheckedMap {
       Version written = installed;
       if (written != null) {
         clock.settle(key, written);
-        counts.add(entries(value) - entries(found), bytes(value) - bytes(found));
+        counts.add(entries(value) - entries(found), bytes(key, value) - bytes(key, found));
+        counts.addOverhead(overhead(key, value) - overhead(key, found));
         if (value == null) {
           index.update(key, current -> current == written ? null : current);
         }
       }
       return found;
-    }
-
-    private static long entries(byte @Nullable [] value) {
-      return value == null ? 0 : 1;
-    }
-
-    private long bytes(byte @Nullable [] value) {
-      return value == null ? 0 : (long) key.length + value.length;
     }
   }
 }

@@ -10,7 +10,6 @@ import io.alderstate.engine.Checks;
 import io.alderstate.engine.ComparingChanges;
 import io.alderstate.engine.Counts;
 import io.alderstate.engine.Index;
-import java.util.Arrays;
 import java.util.Map;
 import java.util.NavigableMap;
 import org.jspecify.annotations.Nullable;
@@ -91,11 +90,7 @@ final class VersionedSnapshot extends VersionedView implements Snapshot {
     private final KeyRange range;
     private final boolean ascending;
     private final boolean closesSnapshot;
-    private final long time = reader().time;
     private final IndexScan scan;
-
-    /** The next entry from the index, if it has been fetched. */
-    private Map.@Nullable Entry<byte[], byte[]> indexed;
 
     private byte @Nullable [] position;
     private boolean closed;
@@ -104,7 +99,7 @@ final class VersionedSnapshot extends VersionedView implements Snapshot {
       this.range = range;
       this.ascending = direction == Direction.ASCENDING;
       this.closesSnapshot = closesSnapshot;
-      this.scan = new IndexScan(index, clock, range, direction);
+      this.scan = new IndexScan(index, clock, range, direction, reader().time);
     }
 
     @Override
@@ -112,30 +107,19 @@ final class VersionedSnapshot extends VersionedView implements Snapshot {
       if (closed) {
         return false;
       }
-      if (indexed == null) {
-        indexed = nextIndexed();
-      }
-      // Asked anew at each step: a key that the scan has just missed may have been saved just now.
-      Map.Entry<byte[], byte[]> entry = nextSaved();
-      if (indexed != null && (entry == null || !precedes(entry.getKey(), indexed.getKey()))) {
-        entry = indexed;
-        indexed = null;
-      }
-      if (entry == null) {
-        return false;
-      }
-      position = entry.getKey();
-      return moveTo(entry.getKey(), entry.getValue());
-    }
-
-    private Map.@Nullable Entry<byte[], byte[]> nextIndexed() {
-      for (var entry = scan.next(); entry != null; entry = scan.next()) {
-        Version version = entry.getValue();
-        if (version.value != null && version.stamp() <= time) {
-          return Map.entry(entry.getKey(), version.value);
+      // The index is read only as far as the next saved key, so overwritten keys cost no search
+      // for one that is not.
+      do {
+        // Asked anew after each batch: a key that the scan has missed may have been saved just now.
+        Map.Entry<byte[], byte[]> saved = nextSaved();
+        Map.Entry<byte[], byte[]> entry =
+            saved != null && scan.isPast(saved.getKey()) ? saved : scan.poll();
+        if (entry != null) {
+          position = entry.getKey();
+          return moveTo(entry.getKey(), entry.getValue());
         }
-      }
-      return null;
+      } while (scan.readBatch());
+      return false;
     }
 
     private Map.@Nullable Entry<byte[], byte[]> nextSaved() {
@@ -150,11 +134,6 @@ final class VersionedSnapshot extends VersionedView implements Snapshot {
         entry = end == null ? saved.lastEntry() : saved.lowerEntry(end);
       }
       return entry != null && range.contains(entry.getKey()) ? entry : null;
-    }
-
-    private boolean precedes(byte[] a, byte[] b) {
-      int order = Arrays.compareUnsigned(a, b);
-      return ascending ? order < 0 : order > 0;
     }
 
     @Override
