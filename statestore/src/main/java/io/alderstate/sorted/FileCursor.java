@@ -1,0 +1,121 @@
+package io.alderstate.sorted;
+
+import io.alderstate.Direction;
+import io.alderstate.sorted.BlockReader.Block;
+import io.alderstate.sorted.FileAccess.Read;
+import org.jspecify.annotations.Nullable;
+
+/** Walks a span of one file, block by block. It reads nothing until it is first moved. */
+final class FileCursor extends SortedCursor {
+  /** Where a scan starts, another is likely to. A long one would flood the cache. */
+  private static final int BLOCKS_TO_CACHE = 2;
+
+  private final SortedFile file;
+  private final Span span;
+  private final boolean ascending;
+  private final Read read;
+  private final DataBlockCursor entries = new DataBlockCursor();
+
+  /** Null before the first move. */
+  private SortedFile.@Nullable Index index;
+
+  private int indexSlot;
+  private int position;
+  private int blocksRead;
+  private byte @Nullable [] spare;
+  private boolean ended;
+
+  FileCursor(SortedFile file, Span span, Direction direction, Read read) {
+    this.file = file;
+    this.span = span;
+    this.ascending = direction == Direction.ASCENDING;
+    this.read = read;
+  }
+
+  @Override
+  public boolean next() {
+    if (ended) {
+      return false;
+    }
+    try {
+      SortedFile.Index current = index;
+      boolean found = current == null ? seek() : step();
+      while (!found && index != null && nextBlock(index)) {
+        found = step();
+      }
+      ended =
+          !found
+              || (ascending
+                  ? !span.endsAfter(entries.keyBuffer(), entries.keyLength())
+                  : span.startsAfter(entries.keyBuffer(), entries.keyLength()));
+      return !ended && show(entries);
+    } catch (IndexOutOfBoundsException e) {
+      throw file.reader.malformed(index == null ? 0 : index.blocks().offset(position));
+    }
+  }
+
+  private boolean seek() {
+    byte[] origin = ascending ? span.start() : span.end();
+    indexSlot = blockOf(origin, file.root);
+    SortedFile.Index first = file.index(indexSlot, read);
+    openBlock(first, blockOf(origin, first.blocks()));
+    if (origin == null) {
+      return entries.previous();
+    }
+    boolean found = entries.seek(origin, origin.length);
+    return ascending ? found : entries.previous();
+  }
+
+  private static int blockOf(byte @Nullable [] key, BlockIndex blocks) {
+    int last = blocks.count() - 1;
+    return key == null ? last : Math.min(last, blocks.search(key, key.length));
+  }
+
+  private boolean step() {
+    return ascending ? entries.next() : entries.previous();
+  }
+
+  private boolean nextBlock(SortedFile.Index current) {
+    int step = ascending ? 1 : -1;
+    if (position + step >= 0 && position + step < current.blocks().count()) {
+      openBlock(current, position + step);
+      return true;
+    }
+    indexSlot += step;
+    if (indexSlot < 0 || indexSlot >= file.root.count()) {
+      return false;
+    }
+    SortedFile.Index following = file.index(indexSlot, read);
+    openBlock(following, ascending ? 0 : following.blocks().count() - 1);
+    return true;
+  }
+
+  private void openBlock(SortedFile.Index parent, int block) {
+    index = parent;
+    position = block;
+    if (spare == null && (!read.fillsCache() || blocksRead++ == BLOCKS_TO_CACHE)) {
+      spare = new byte[2 * SortedFileWriter.BLOCK_BYTES];
+    }
+    Block payload = file.data(parent, block, read, spare);
+    entries.open(payload.bytes(), payload.length());
+    if (!ascending) {
+      entries.movePastLast();
+    }
+  }
+
+  @Override
+  public int valueLength() {
+    return entries.valueLength();
+  }
+
+  @Override
+  public void copyValue(byte[] target, int offset) {
+    entries.copyValue(target, offset);
+  }
+
+  @Override
+  public void close() {
+    ended = true;
+    entries.close();
+  }
+}

@@ -1,0 +1,50 @@
+package io.alderstate.sorted;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/** A sorted file is damaged, or cannot be read or written. The message names it. */
+public final class SortedFileException extends UncheckedIOException {
+  private static final long serialVersionUID = 1L;
+
+  private final transient @Nullable Path damagedFile;
+
+  private SortedFileException(String message, IOException cause, @Nullable Path damagedFile) {
+    super(message, cause);
+    this.damagedFile = damagedFile;
+  }
+
+  /** Returns the file if its contents are at fault, and null if the disk or the system is. */
+  public @Nullable Path damagedFile() {
+    return damagedFile;
+  }
+
+  static SortedFileException refused(Path file, String why) {
+    String message = "Alder state file \"" + file + "\" " + why;
+    return new SortedFileException(message, new IOException(message), file);
+  }
+
+  static SortedFileException damaged(Path file, String what) {
+    return refused(file, "is damaged: " + what + ". Recover from another copy of the state.");
+  }
+
+  /** Returns the error for a file that the system does not let Alder read. */
+  public static SortedFileException unreadable(Path file, IOException cause) {
+    return new SortedFileException(
+        "Alder state file \"%s\" cannot be read (%s). Recover from another copy of the state."
+            .formatted(file, cause),
+        cause,
+        null);
+  }
+
+  /** Returns the error for a file that the system does not let Alder write. */
+  public static SortedFileException unwritable(Path file, IOException cause) {
+    return new SortedFileException(
+        "Alder state file \"%s\" cannot be written (%s). Free space on that disk, or choose another directory."
+            .formatted(file, cause),
+        cause,
+        null);
+  }
+}
