@@ -2,6 +2,7 @@ package io.alderstate;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
@@ -21,6 +22,25 @@ class ArchitectureTest {
         .should()
         .onlyDependOnClassesThat()
         .resideInAnyPackage("io.alderstate..", "java..", "org.jspecify..")
+        .check(SOURCE);
+  }
+
+  @Test
+  void filesKnowNothingOfMemoryAndNoEngineKnowsOfFiles() {
+    layeredArchitecture()
+        .consideringAllDependencies()
+        .layer("tiered")
+        .definedBy("io.alderstate.tiered")
+        .layer("runs")
+        .definedBy("io.alderstate.runs")
+        .layer("sorted")
+        .definedBy("io.alderstate.sorted")
+        .whereLayer("tiered")
+        .mayNotBeAccessedByAnyLayer()
+        .whereLayer("runs")
+        .mayOnlyBeAccessedByLayers("tiered")
+        .whereLayer("sorted")
+        .mayOnlyBeAccessedByLayers("tiered", "runs")
         .check(SOURCE);
   }
 

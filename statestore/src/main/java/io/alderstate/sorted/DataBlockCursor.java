@@ -67,7 +67,8 @@ final class DataBlockCursor extends SortedCursor {
     if (!removal) {
       int sharedBits = sharedValue * Byte.SIZE;
       valueHead =
-          (valueHead & ~(-1L >>> sharedBits)) | (Layout.readLong(block, valueSuffix) >>> sharedBits);
+          (valueHead & ~(-1L >>> sharedBits))
+              | (Layout.readLong(block, valueSuffix) >>> sharedBits);
     }
     return true;
   }

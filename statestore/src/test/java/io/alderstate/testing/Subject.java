@@ -3,25 +3,51 @@ package io.alderstate.testing;
 import io.alderstate.Engine;
 import io.alderstate.engine.CheckedMap;
 import io.alderstate.engine.btree.TinyBTree;
+import io.alderstate.tiered.SpillingMaps;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** A kind of map that the shared suites run on: an engine, or the B+ tree with tiny nodes. */
+/**
+ * A kind of map that the shared suites run on: an engine, the B+ tree with tiny nodes, or an engine
+ * that spills.
+ */
 public record Subject(String name) {
   public static final Subject TINY_BTREE = new Subject("tiny-btree");
 
-  /** Returns every subject, or those named in {@code -Dalder.engine=a,b}. */
+  private static final String SPILLING = "spilling-";
+  private static final String MOVING = "moving-";
+
+  /** Returns every engine, or those named in {@code -Dalder.engine=a,b}. */
   public static List<Subject> all() {
+    return withSpilling().stream().filter(subject -> !subject.spills()).toList();
+  }
+
+  /** Adds maps that spill: under a tiny limit, and with a boundary that never rests. */
+  public static List<Subject> withSpilling() {
     String chosen = System.getProperty("alder.engine");
     if (chosen != null) {
       return Arrays.stream(chosen.split(",")).map(Subject::new).toList();
     }
-    Stream<Subject> engines = Arrays.stream(Engine.values()).map(e -> new Subject(e.toString()));
-    return Stream.concat(Stream.of(TINY_BTREE), engines).toList();
+    Stream<String> engines = Arrays.stream(Engine.values()).map(Engine::toString);
+    Stream<String> spilling =
+        Entries.isLongRun()
+            ? Arrays.stream(Engine.values()).flatMap(e -> Stream.of(SPILLING + e, MOVING + e))
+            : Stream.of(SPILLING + "btree", MOVING + "btree", MOVING + "skiplist");
+    return Stream.of(Stream.of(TINY_BTREE.name), engines, spilling)
+        .flatMap(names -> names.map(Subject::new))
+        .toList();
+  }
+
+  public boolean spills() {
+    return name.startsWith(SPILLING) || name.startsWith(MOVING);
   }
 
   public CheckedMap newMap() {
+    if (spills()) {
+      Engine engine = Engine.named(name.substring(name.indexOf('-') + 1));
+      return name.startsWith(MOVING) ? SpillingMaps.moving(engine) : SpillingMaps.tiny(engine);
+    }
     return equals(TINY_BTREE) ? TinyBTree.newMap() : (CheckedMap) Engine.named(name).newMap();
   }
 

@@ -1,0 +1,32 @@
+package io.alderstate.tiered;
+
+import io.alderstate.Cursor;
+
+/** A cursor whose entry is that of another. */
+abstract class ForwardingCursor implements Cursor {
+  Cursor source;
+
+  ForwardingCursor(Cursor source) {
+    this.source = source;
+  }
+
+  @Override
+  public final int keyLength() {
+    return source.keyLength();
+  }
+
+  @Override
+  public final int valueLength() {
+    return source.valueLength();
+  }
+
+  @Override
+  public final void copyKey(byte[] target, int offset) {
+    source.copyKey(target, offset);
+  }
+
+  @Override
+  public final void copyValue(byte[] target, int offset) {
+    source.copyValue(target, offset);
+  }
+}

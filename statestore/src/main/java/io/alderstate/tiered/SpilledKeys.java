@@ -1,0 +1,197 @@
+package io.alderstate.tiered;
+
+import io.alderstate.sorted.FileAccess;
+import io.alderstate.sorted.KeyHash;
+import io.alderstate.sorted.SortedFileException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.locks.StampedLock;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Reads and writes single keys below the boundary. */
+final class SpilledKeys {
+  /*
+   * A writer holds the lock of its key's stripe. It looks the key up first, outside the gate since
+   * that may read a file. This keeps size() exact, and mostly finds the row that a get has just
+   * cached. Then it passes the gate, and starts again if a cut has replaced the buffer meanwhile.
+   *
+   * A reader takes no lock and delays no writer. It trusts the row cache, or adds to it, only if no
+   * writer has held the stripe since before it read the tiers.
+   */
+
+  /** Says that the key is resident by now, or that the write must start again. By identity. */
+  static final byte[] MOVED = new byte[0];
+
+  private static final int STRIPE_BITS = 5;
+  private static final int STRIPES = 1 << STRIPE_BITS;
+
+  /** The result of a write. */
+  enum Outcome {
+    WRITTEN,
+    REFUSED,
+    MOVED
+  }
+
+  private final TierState state;
+  private final Governor governor;
+  private final FileAccess access;
+  private final StampedLock[] stripes =
+      Stream.generate(StampedLock::new).limit(STRIPES).toArray(StampedLock[]::new);
+  private volatile long capacityPerStripe;
+
+  SpilledKeys(TierState state, Governor governor) {
+    this.state = state;
+    this.governor = governor;
+    this.access = state.directory.access();
+  }
+
+  static List<RowCache> emptyRowCaches() {
+    return Stream.generate(RowCache::new).limit(STRIPES).toList();
+  }
+
+  /** Returns the value, null, or {@link #MOVED}. */
+  byte @Nullable [] get(byte[] key) {
+    long hash = KeyHash.of(key, key.length);
+    StampedLock stripe = stripes[stripe(hash)];
+    long stamp = stripe.tryOptimisticRead();
+    Tiers tiers = state.tiers();
+    if (tiers.residency().holds(key, key.length)) {
+      return MOVED;
+    }
+    RowCache rows = tiers.rows().get(stripe(hash));
+    byte[] cached = rows.get(key, (int) hash);
+    if (cached != null && stripe.validate(stamp)) {
+      return cached == RowCache.NO_VALUE ? null : cached;
+    }
+    byte[] value = lookUp(tiers, key, hash, access.foreground());
+    long write = value == MOVED ? 0 : stripe.tryConvertToWriteLock(stamp);
+    if (write != 0) {
+      try {
+        rows.add(key, (int) hash, value, value == null ? 0 : value.length, capacityPerStripe);
+      } finally {
+        stripe.unlockWrite(write);
+      }
+    }
+    return value;
+  }
+
+  /** Sets or, if {@code value} is null, removes the key, provided that its old value passes. */
+  Outcome write(
+      byte[] key,
+      Predicate<byte @Nullable []> condition,
+      byte @Nullable [] value,
+      int valueLength) {
+    long hash = KeyHash.of(key, key.length);
+    StampedLock stripe = stripes[stripe(hash)];
+    long charged;
+    long stamp = stripe.writeLock();
+    try {
+      Tiers tiers = state.tiers();
+      if (tiers.residency().holds(key, key.length)) {
+        return Outcome.MOVED;
+      }
+      RowCache rows = tiers.rows().get(stripe(hash));
+      byte[] old = rows.get(key, (int) hash);
+      if (old == null) {
+        old = lookUp(tiers, key, hash, access.ownLookup());
+      } else if (old == RowCache.NO_VALUE) {
+        old = null;
+      }
+      if (old == MOVED) {
+        return Outcome.MOVED;
+      }
+      if (!condition.test(old)) {
+        return Outcome.REFUSED;
+      }
+      if (old == null && value == null) {
+        return Outcome.WRITTEN;
+      }
+      boolean needsTombstone = value == null && mightLieBelow(tiers, key, hash);
+
+      long charge = 0;
+      state.gate.enter();
+      try {
+        if (state.tiers().buffer() != tiers.buffer()) {
+          return Outcome.MOVED;
+        }
+        charge = Governor.chargeFor(key.length, valueLength);
+        if (value != null) {
+          tiers.buffer().put(key, key.length, value, valueLength);
+        } else if (needsTombstone) {
+          WriteBuffer.putTombstone(tiers.buffer(), key, key.length);
+        } else {
+          tiers.buffer().remove(key);
+        }
+        rows.update(key, (int) hash, value, valueLength, capacityPerStripe);
+        state.outsideTree.add(
+            (value == null ? 0 : 1) - (old == null ? 0 : 1),
+            (value == null ? 0L : (long) key.length + valueLength)
+                - (old == null ? 0L : (long) key.length + old.length));
+        governor.chargedToBuffer(charge);
+      } finally {
+        charged = state.gate.exit(charge);
+      }
+    } finally {
+      stripe.unlockWrite(stamp);
+    }
+    governor.afterWrite(charged);
+    return Outcome.WRITTEN;
+  }
+
+  /** Sets the heap that cached rows may take. A stripe that is busy trims itself later. */
+  void setCacheCapacity(long bytes) {
+    long capacity = bytes / STRIPES;
+    capacityPerStripe = capacity;
+    List<RowCache> rows = state.tiers().rows();
+    for (int i = 0; i < STRIPES; i++) {
+      long stamp = rows.get(i).heapBytes() > capacity ? stripes[i].tryWriteLock() : 0;
+      if (stamp != 0) {
+        try {
+          rows.get(i).trim(capacity);
+        } finally {
+          stripes[i].unlockWrite(stamp);
+        }
+      }
+    }
+  }
+
+  /** Returns the key in an array of its own length. */
+  static byte[] exact(byte[] key, int keyLength) {
+    return key.length == keyLength ? key : Arrays.copyOf(key, keyLength);
+  }
+
+  private byte @Nullable [] lookUp(Tiers tiers, byte[] key, long hash, FileAccess.Read read) {
+    Backing backing = tiers.backing();
+    if (!backing.holders.tryRetain()) {
+      return MOVED;
+    }
+    try {
+      return backing.get(tiers.buffer(), key, hash, read);
+    } catch (SortedFileException e) {
+      throw state.fail(e);
+    } finally {
+      backing.holders.release();
+    }
+  }
+
+  /** A timer that is set and deleted between two flushes leaves nothing behind. */
+  private boolean mightLieBelow(Tiers tiers, byte[] key, long hash) {
+    Backing backing = tiers.backing();
+    if (!backing.holders.tryRetain()) {
+      return true;
+    }
+    try {
+      return backing.mightContain(key, hash, access.ownLookup());
+    } catch (SortedFileException e) {
+      throw state.fail(e);
+    } finally {
+      backing.holders.release();
+    }
+  }
+
+  private static int stripe(long hash) {
+    return (int) (hash >>> (Long.SIZE - STRIPE_BITS));
+  }
+}
