@@ -34,7 +34,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** What {@link OrderedMap} promises one thread, on every engine. */
 @ParameterizedClass
-@MethodSource("io.alderstate.testing.Subject#all")
+@MethodSource("io.alderstate.testing.Subject#withSpilling")
 class ContractTest {
   private static final byte[] EMPTY = {};
 

@@ -8,11 +8,13 @@ import io.alderstate.testing.Entries;
 import io.alderstate.testing.Subject;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.jetbrains.lincheck.datastructures.IntGen;
 import org.jetbrains.lincheck.datastructures.ManagedStrategyGuaranteeKt;
 import org.jetbrains.lincheck.datastructures.ModelCheckingOptions;
 import org.jetbrains.lincheck.datastructures.Operation;
 import org.jetbrains.lincheck.datastructures.Param;
+import org.jetbrains.lincheck.datastructures.StressOptions;
 import org.jetbrains.lincheck.datastructures.Validate;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -56,6 +58,26 @@ class LincheckTest {
                 .allMethods()
                 .ignore())
         .check(Operations.class);
+  }
+
+  /** Model checking cannot steer files and background threads, so real threads race here. */
+  @ParameterizedTest
+  @MethodSource("mapsThatSpill")
+  void operationsAreLinearizableWhileTheMapSpills(Subject checked) {
+    subject = checked;
+    new StressOptions()
+        .iterations(Entries.isLongRun() ? 100 : 15)
+        .invocationsPerIteration(Entries.isLongRun() ? 500 : 40)
+        .actorsBefore(2)
+        .threads(3)
+        .actorsPerThread(4)
+        .actorsAfter(2)
+        .sequentialSpecification(Model.class)
+        .check(Operations.class);
+  }
+
+  static Stream<Subject> mapsThatSpill() {
+    return Subject.withSpilling().stream().filter(Subject::spills);
   }
 
   @Param(name = "key", gen = IntGen.class, conf = "1:6")

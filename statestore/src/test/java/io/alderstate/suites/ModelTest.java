@@ -83,7 +83,16 @@ class ModelTest {
 
   @Property(seed = "20261219", tries = 40)
   void everyEngineAgreesWithTreeMap(@ForAll("programs") List<Step> program) {
-    for (Subject subject : Subject.all()) {
+    runOn(Subject.all(), program);
+  }
+
+  @Property(seed = "20261220", tries = 10)
+  void everyMapThatSpillsAgreesWithTreeMap(@ForAll("programs") List<Step> program) {
+    runOn(Subject.withSpilling().stream().filter(Subject::spills).toList(), program);
+  }
+
+  private static void runOn(List<Subject> subjects, List<Step> program) {
+    for (Subject subject : subjects) {
       try {
         run(program, subject.newMap());
       } catch (AssertionError | RuntimeException e) {

@@ -30,7 +30,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** A replica that is fed only by {@code changesSince} stays equal to a map under writes. */
 @ParameterizedClass
-@MethodSource("io.alderstate.testing.Subject#all")
+@MethodSource("io.alderstate.testing.Subject#withSpilling")
 @Timeout(value = 900, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class ReplicaTest {
   private static final int WRITERS = 3;

@@ -25,16 +25,18 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Real threads on neighbouring keys. The profile {@code stress} runs a hundred times as long. */
 @ParameterizedClass
-@MethodSource("io.alderstate.testing.Subject#all")
+@MethodSource("io.alderstate.testing.Subject#withSpilling")
 @Timeout(value = 900, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class StressTest {
   private static final int WRITERS = 4;
-  private static final int OPERATIONS = Entries.isLongRun() ? 4_000_000 : 40_000;
 
   private final CheckedMap map;
+  private final int operations;
 
   StressTest(Subject subject) {
     map = subject.newMap();
+    // A map that spills writes a file every few operations.
+    operations = (Entries.isLongRun() ? 4_000_000 : 40_000) / (subject.spills() ? 10 : 1);
   }
 
   @AfterEach
@@ -47,7 +49,7 @@ class StressTest {
     race(
         writer -> {
           Random random = new Random(writer);
-          for (int i = 0; i < OPERATIONS; i++) {
+          for (int i = 0; i < operations; i++) {
             map.compute(bytes(random.nextInt(64)), old -> bytes(old == null ? 1 : number(old) + 1));
           }
         },
@@ -57,7 +59,7 @@ class StressTest {
     for (Cursor cursor = map.cursor(KeyRange.all(), Direction.ASCENDING); cursor.next(); ) {
       total += number(cursor.value());
     }
-    assertThat(total).isEqualTo((long) WRITERS * OPERATIONS);
+    assertThat(total).isEqualTo((long) WRITERS * operations);
   }
 
   @Test
@@ -72,7 +74,7 @@ class StressTest {
         writer -> {
           Random random = new Random(writer);
           byte[][] model = new byte[keysEach][];
-          for (int i = 0; i < OPERATIONS; i++) {
+          for (int i = 0; i < operations; i++) {
             int own = random.nextInt(keysEach);
             byte[] key = bytes(own * owners + writer);
             assertThat(map.get(key)).isEqualTo(model[own]);
@@ -103,7 +105,7 @@ class StressTest {
     int window = 20;
     race(
         writer -> {
-          for (int i = 0; i < OPERATIONS; i++) {
+          for (int i = 0; i < operations; i++) {
             map.put(bytes(i % 1000 * WRITERS + writer), bytes(i));
             if (i >= window) {
               map.remove(bytes((i - window) % 1000 * WRITERS + writer));

@@ -29,9 +29,9 @@ public final class SpillingMaps {
 
   private SpillingMaps() {}
 
-  /** Has room for a few dozen small entries. */
+  /** Has room for a handful of small entries. */
   public static CheckedMap tiny(Engine engine) {
-    return wrap(open(engine, 2048), () -> {});
+    return wrap(open(engine, 512), () -> {});
   }
 
   /**
