@@ -1,7 +1,10 @@
 package io.alderstate.engine.btree;
 
 import io.alderstate.engine.HeapLayout;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
 
 /** The heap that a tree's nodes take. */
 final class Footprint {
@@ -69,67 +72,83 @@ final class Footprint {
    * those are all sealed or private.
    */
   static long growth(Object old, Object update) {
-    Object[] before = {old};
-    Object[] after = {update};
-    long growth = 0;
-    while (before.length > 0 || after.length > 0) {
-      // The heights differ only if the tree gains or loses levels.
-      int height = Math.max(height(before), height(after));
-      if (height(before) == height) {
-        growth -= ofNodes(before);
-        before = childrenOf(before);
-      }
-      if (height(after) == height) {
-        growth += ofNodes(after);
-        after = childrenOf(after);
-      }
-      // A change of shape replaces one run of neighbours in each level.
-      int shorter = Math.min(before.length, after.length);
-      int left = 0;
-      while (left < shorter && before[left] == after[left]) {
-        left++;
-      }
-      int right = 0;
-      while (left + right < shorter
-          && before[before.length - 1 - right] == after[after.length - 1 - right]) {
-        right++;
-      }
-      before = Arrays.copyOfRange(before, left, before.length - right);
-      after = Arrays.copyOfRange(after, left, after.length - right);
+    if (old instanceof Inner parent && update instanceof Inner copy && isLeafSplit(parent, copy)) {
+      // Nearly every change of shape is this one, which needs no search for what differs.
+      int slot = parent.repairSlot();
+      Object[] leaves = copy.settledChildren();
+      long added = ofNode(copy) + ofLeaf(leaves[slot]) + ofLeaf(leaves[slot + 1]);
+      return added - ofNode(parent) - ofLeaf(parent.settledChildren()[slot]);
     }
-    return growth;
+    return growth(new Object[] {old}, new Object[] {update});
   }
 
-  private static int height(Object[] row) {
-    return row.length > 0 && row[0] instanceof Inner inner ? inner.height : 0;
+  /** Returns true if the copy has two leaves in place of the one that the parent was frozen for. */
+  private static boolean isLeafSplit(Inner parent, Inner copy) {
+    int slot = parent.repairSlot();
+    if (parent.height != 1 || copy.height != 1 || slot < 0 || copy.width() != parent.width() + 1) {
+      return false;
+    }
+    // The copy may be the work of a thread that wanted another repair, so its neighbours decide.
+    Object[] before = parent.settledChildren();
+    Object[] after = copy.settledChildren();
+    return (slot == 0 || before[slot - 1] == after[slot - 1])
+        && (slot == before.length - 1 || before[slot + 1] == after[slot + 2])
+        && before[slot] != after[slot]
+        && before[slot] != after[slot + 1];
   }
 
-  private static long ofNodes(Object[] row) {
+  /** A change of shape replaces one run of neighbours in each level. */
+  private static long growth(Object[] before, Object[] after) {
+    int shorter = Math.min(before.length, after.length);
+    int from = 0;
+    while (from < shorter && before[from] == after[from]) {
+      from++;
+    }
+    int beforeTo = before.length;
+    int afterTo = after.length;
+    while (from < beforeTo && from < afterTo && before[beforeTo - 1] == after[afterTo - 1]) {
+      beforeTo--;
+      afterTo--;
+    }
+    // The heights differ only if the tree gains or loses levels. The lower run then waits.
+    int beforeHeight = height(before, from, beforeTo);
+    int afterHeight = height(after, from, afterTo);
+    long growth =
+        (afterHeight >= beforeHeight ? ofNodes(after, from, afterTo) : 0)
+            - (beforeHeight >= afterHeight ? ofNodes(before, from, beforeTo) : 0);
+    if (beforeHeight == 0 && afterHeight == 0) {
+      return growth;
+    }
+    return growth
+        + growth(
+            beforeHeight >= afterHeight
+                ? childrenOf(before, from, beforeTo)
+                : Arrays.copyOfRange(before, from, beforeTo),
+            afterHeight >= beforeHeight
+                ? childrenOf(after, from, afterTo)
+                : Arrays.copyOfRange(after, from, afterTo));
+  }
+
+  private static int height(Object[] row, int from, int to) {
+    return from < to && row[from] instanceof Inner inner ? inner.height : 0;
+  }
+
+  private static long ofNodes(Object[] row, int from, int to) {
     long overhead = 0;
-    for (Object node : row) {
-      overhead += ofNode(node);
+    for (int i = from; i < to; i++) {
+      overhead += ofNode(row[i]);
     }
     return overhead;
   }
 
-  private static Object[] childrenOf(Object[] row) {
-    if (height(row) == 0) {
-      return new Object[0];
+  private static Object[] childrenOf(Object[] row, int from, int to) {
+    if (to - from == 1) {
+      return ((Inner) row[from]).settledChildren();
     }
-    if (row.length == 1) {
-      return ((Inner) row[0]).settledChildren();
+    List<Object> children = new ArrayList<>();
+    for (int i = from; i < to; i++) {
+      Collections.addAll(children, ((Inner) row[i]).settledChildren());
     }
-    int count = 0;
-    for (Object node : row) {
-      count += ((Inner) node).width();
-    }
-    Object[] children = new Object[count];
-    int filled = 0;
-    for (Object node : row) {
-      Object[] some = ((Inner) node).settledChildren();
-      System.arraycopy(some, 0, children, filled, some.length);
-      filled += some.length;
-    }
-    return children;
+    return children.toArray();
   }
 }
