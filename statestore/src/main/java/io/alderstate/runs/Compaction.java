@@ -1,5 +1,6 @@
 package io.alderstate.runs;
 
+import io.alderstate.sorted.SortedFile;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
@@ -104,8 +105,12 @@ public final class Compaction {
     return !paced || urgent || runs.count() >= maxRuns || writtenSinceCheckpoint < allowance;
   }
 
-  /** Asks for newer runs too, or a count that is only an estimate could have one merge for ever. */
   private static boolean isMostlyDead(Runs runs, Contents contents) {
+    // Files that drops or a rescale have narrowed keep their length until they are rewritten.
+    if (2 * runs.files().stream().mapToLong(SortedFile::length).sum() > 3 * runs.bytes()) {
+      return true;
+    }
+    // Merging a single run again would change nothing.
     if (runs.count() < 2) {
       return false;
     }

@@ -20,12 +20,13 @@ import java.util.UUID;
  * Names the files that hold a map, and the keys for which each counts. A host stores it inside its
  * own versioned and checksummed metadata.
  *
- * @param entries the size of the map; an estimate once the manifest has been narrowed
- * @param bytes the total length of its keys and values, likewise
+ * @param entries the size of the map
+ * @param bytes the total length of its keys and values
+ * @param isCounted false if those two are estimates, as in a narrowed manifest
  * @param runs newest first; the parts of each ascend
  */
-public record FileManifest(long entries, long bytes, List<List<Part>> runs) {
-  public static final FileManifest EMPTY = new FileManifest(0, 0, List.of());
+public record FileManifest(long entries, long bytes, boolean isCounted, List<List<Part>> runs) {
+  public static final FileManifest EMPTY = new FileManifest(0, 0, true, List.of());
 
   private static final int NO_END = -1;
 
@@ -41,11 +42,14 @@ public record FileManifest(long entries, long bytes, List<List<Part>> runs) {
 
   /** Puts a stored file where a map can open it. */
   public interface Source {
-    /** Links or copies {@code file} to {@code target}. The map will delete that name. */
+    /**
+     * Links or copies {@code file} to {@code target}. The map will delete that name, and truncates
+     * a file that it finds damaged, so never link the only copy of a checkpoint.
+     */
     void fetch(StoredFile file, Path target) throws IOException;
   }
 
-  public static FileManifest of(long entries, long bytes, Runs runs) {
+  public static FileManifest of(long entries, long bytes, boolean isCounted, Runs runs) {
     List<List<Part>> parts = new ArrayList<>();
     for (Run run : runs.newestFirst) {
       parts.add(
@@ -53,7 +57,7 @@ public record FileManifest(long entries, long bytes, List<List<Part>> runs) {
               .map(s -> new Part(new StoredFile(s.file().id(), s.file().length()), s.keys()))
               .toList());
     }
-    return new FileManifest(entries, bytes, parts);
+    return new FileManifest(entries, bytes, isCounted, parts);
   }
 
   /** Returns each file once. */
@@ -72,7 +76,11 @@ public record FileManifest(long entries, long bytes, List<List<Part>> runs) {
               .toList());
     }
     narrowed.removeIf(List::isEmpty);
-    return new FileManifest(Math.round(entries * share), Math.round(bytes * share), narrowed);
+    boolean losesKeys =
+        runs.stream().flatMap(List::stream).anyMatch(part -> !part.keys.without(span).isEmpty());
+    return losesKeys
+        ? new FileManifest(Math.round(entries * share), Math.round(bytes * share), false, narrowed)
+        : this;
   }
 
   /** Adds a manifest whose keys all come after these. The oldest runs are joined, and so on up. */
@@ -85,7 +93,8 @@ public record FileManifest(long entries, long bytes, List<List<Part>> runs) {
       }
       joined.add(run);
     }
-    return new FileManifest(entries + next.entries, bytes + next.bytes, joined);
+    return new FileManifest(
+        entries + next.entries, bytes + next.bytes, isCounted && next.isCounted, joined);
   }
 
   /** Fetches and opens the files, one at a time. The caller becomes their holder. */
@@ -127,7 +136,7 @@ public record FileManifest(long entries, long bytes, List<List<Part>> runs) {
   }
 
   public void write(DataOutput out) throws IOException {
-    out.writeLong(entries);
+    out.writeLong(isCounted ? entries : ~entries);
     out.writeLong(bytes);
     out.writeInt(runs.size());
     for (List<Part> run : runs) {
@@ -160,7 +169,7 @@ public record FileManifest(long entries, long bytes, List<List<Part>> runs) {
       }
       runs.add(run);
     }
-    return new FileManifest(entries, bytes, runs);
+    return new FileManifest(entries < 0 ? ~entries : entries, bytes, entries >= 0, runs);
   }
 
   private static byte[] readKey(DataInput in, int length) throws IOException {

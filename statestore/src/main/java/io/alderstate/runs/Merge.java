@@ -113,7 +113,8 @@ public final class Merge {
     byte[] start = slice.keys().start();
     return rest.contains(start, start.length)
         && slice.file().removals() == 0
-        && 2 * slice.bytes() >= Math.max(stepBytes, slice.file().length())
+        && 2 * slice.bytes() >= stepBytes
+        && 4 * slice.bytes() >= 3 * slice.file().length()
         && all.stream().filter(other -> other.keys().overlaps(slice.keys())).count() == 1;
   }
 

@@ -135,6 +135,7 @@ final class DataBlockCursor extends SortedCursor {
   public void close() {
     block = NO_BLOCK;
     entriesEnd = 0;
+    restarts = 0;
   }
 
   private void moveToRestart(int restart) {

@@ -1,5 +1,7 @@
 package io.alderstate.sorted;
 
+import static java.util.Objects.requireNonNull;
+
 import io.alderstate.Direction;
 import io.alderstate.sorted.BlockReader.Block;
 import io.alderstate.sorted.FileAccess.Read;
@@ -9,6 +11,9 @@ import org.jspecify.annotations.Nullable;
 final class FileCursor extends SortedCursor {
   /** Where a scan starts, another is likely to. A long one would flood the cache. */
   private static final int BLOCKS_TO_CACHE = 2;
+
+  /** A merge is on one entry of each run at once, so a value this long is let go and read again. */
+  private static final int LONGEST_VALUE_HELD = 128 << 10;
 
   private final SortedFile file;
   private final Span span;
@@ -48,6 +53,10 @@ final class FileCursor extends SortedCursor {
               || (ascending
                   ? !span.endsAfter(entries.keyBuffer(), entries.keyLength())
                   : span.startsAfter(entries.keyBuffer(), entries.keyLength()));
+      if (found && entries.valueLength() > LONGEST_VALUE_HELD) {
+        // Such a value has its block to itself, so nothing else is lost.
+        entries.close();
+      }
       return !ended && show(entries);
     } catch (IndexOutOfBoundsException e) {
       throw file.reader.malformed(index == null ? 0 : index.blocks().offset(position));
@@ -110,7 +119,15 @@ final class FileCursor extends SortedCursor {
 
   @Override
   public void copyValue(byte[] target, int offset) {
-    entries.copyValue(target, offset);
+    if (entries.valueLength() <= LONGEST_VALUE_HELD) {
+      entries.copyValue(target, offset);
+      return;
+    }
+    Block payload = file.data(requireNonNull(index), position, read, SortedFile.NO_SPARE);
+    DataBlockCursor again = new DataBlockCursor();
+    again.open(payload.bytes(), payload.length());
+    again.next();
+    again.copyValue(target, offset);
   }
 
   @Override

@@ -122,8 +122,9 @@ public final class SortedFile implements AutoCloseable {
     byte[] end = span.end();
     int last = root.count() - 1;
     int from = Math.min(last, root.search(span.start(), span.start().length));
-    int to = end == null ? last : Math.min(last, root.search(end, end.length));
-    return root.offset(to) + root.length(to) - (from == 0 ? 0 : root.offset(from - 1));
+    int to = end == null ? last : Math.max(from, Math.min(last, root.search(end, end.length)));
+    long start = from == 0 ? 0 : root.offset(from - 1) + root.length(from - 1);
+    return (to == last ? length() : root.offset(to) + root.length(to)) - start;
   }
 
   /** Returns false if the file has neither a value nor a removal for the key. */

@@ -21,13 +21,18 @@ public final class SortedFileException extends UncheckedIOException {
     return damagedFile;
   }
 
+  /** Returns the error for a file that is intact, but not for this reader. */
   static SortedFileException refused(Path file, String why) {
+    return of(file, why, null);
+  }
+
+  private static SortedFileException of(Path file, String why, @Nullable Path damagedFile) {
     String message = "Alder state file \"" + file + "\" " + why;
-    return new SortedFileException(message, new IOException(message), file);
+    return new SortedFileException(message, new IOException(message), damagedFile);
   }
 
   static SortedFileException damaged(Path file, String what) {
-    return refused(file, "is damaged: " + what + ". Recover from another copy of the state.");
+    return of(file, "is damaged: " + what + ". Recover from another copy of the state.", file);
   }
 
   /** Returns the error for a file that the system does not let Alder read. */

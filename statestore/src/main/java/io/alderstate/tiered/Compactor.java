@@ -4,6 +4,7 @@ import io.alderstate.runs.Compaction;
 import io.alderstate.runs.Merge;
 import io.alderstate.runs.RunWriter;
 import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
 
 /** Runs a map's {@link Compaction} in the background. */
 final class Compactor {
@@ -11,11 +12,18 @@ final class Compactor {
 
   private final TierState state;
   private final BackgroundJob job;
+  private volatile @Nullable Recount recount;
 
   Compactor(TierState state, SpillOptions options, Executor executor) {
     this.state = state;
     compaction = new Compaction(options.maxRuns(), options.smallestCompactionStep());
-    job = new BackgroundJob(executor, this::step);
+    job = new BackgroundJob(executor, this::step, state);
+  }
+
+  /** Looks at restored files, and first counts them if that is needed. */
+  void restored(@Nullable Recount pending) {
+    recount = pending;
+    wake();
   }
 
   void wake() {
@@ -27,12 +35,12 @@ final class Compactor {
   }
 
   private boolean step() {
-    try {
-      return !state.hasEnded() && compact();
-    } catch (RuntimeException | Error e) {
-      state.filesFailed(Mover.unchecked(e));
-      return false;
+    Recount counting = recount;
+    if (counting != null) {
+      recount = null; // It stays so if the step throws.
+      recount = counting.step() ? null : counting;
     }
+    return compact() || counting != null;
   }
 
   private boolean compact() {

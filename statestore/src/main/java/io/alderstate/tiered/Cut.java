@@ -27,4 +27,5 @@ record Cut(
     List<Layer> layers,
     long entries,
     long bytes,
+    boolean isCounted,
     @Nullable CompletableFuture<FileSnapshot> saved) {}

@@ -23,10 +23,10 @@ public final class FileSnapshot implements AutoCloseable {
   private final FileManifest manifest;
   private final AtomicBoolean closed = new AtomicBoolean();
 
-  FileSnapshot(TierState state, Runs runs, long entries, long bytes) {
+  FileSnapshot(TierState state, Runs runs, Cut cut) {
     this.state = state;
     backing = new Backing(List.of(), runs, state.directory);
-    manifest = FileManifest.of(entries, bytes, runs);
+    manifest = FileManifest.of(cut.entries(), cut.bytes(), cut.isCounted(), runs);
   }
 
   public FileManifest manifest() {

@@ -26,7 +26,7 @@ abstract class ForwardingCursor implements Cursor {
   }
 
   @Override
-  public final void copyValue(byte[] target, int offset) {
+  public void copyValue(byte[] target, int offset) {
     source.copyValue(target, offset);
   }
 }

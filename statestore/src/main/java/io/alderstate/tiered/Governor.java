@@ -140,6 +140,16 @@ final class Governor {
     }
   }
 
+  /** Like {@link #freshPlan}, but one that evicts is made on a share that is up to date too. */
+  MemoryPlan confirmedPlan() {
+    MemoryPlan first = freshPlan();
+    if (first.toEvict() == 0) {
+      return first;
+    }
+    budget.divideNow();
+    return freshPlan();
+  }
+
   private void replan() {
     Tiers tiers = state.lastTiers();
     Residency residency = tiers.residency();

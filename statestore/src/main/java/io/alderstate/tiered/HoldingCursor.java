@@ -3,7 +3,9 @@ package io.alderstate.tiered;
 import io.alderstate.ChangeCursor;
 import io.alderstate.Cursor;
 import io.alderstate.sorted.SortedFileException;
+import io.alderstate.sorted.Span;
 import java.lang.ref.Reference;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** A reader's cursor. It passes over removals, and keeps what it reads until its end. */
@@ -23,19 +25,53 @@ final class HoldingCursor extends ForwardingCursor {
       return false;
     }
     try {
-      while (source.next()) {
-        if (!(source instanceof ChangeCursor changes && changes.isRemoval())) {
-          return true;
-        }
+      if (source.next() && (!isOnRemoval() || passRemovals())) {
+        return true;
       }
     } catch (SortedFileException e) {
-      throw state.fail(e);
+      state.filesFailed(e);
+      throw e;
     } finally {
       // The files of a forgotten cursor go when it is collected, which must not be during its read.
       Reference.reachabilityFence(this);
     }
     close();
     return false;
+  }
+
+  @Override
+  public void copyValue(byte[] target, int offset) {
+    try {
+      source.copyValue(target, offset);
+    } catch (SortedFileException e) {
+      state.filesFailed(e);
+      throw e;
+    } finally {
+      Reference.reachabilityFence(this);
+    }
+  }
+
+  private boolean isOnRemoval() {
+    return source instanceof ChangeCursor changes && changes.isRemoval();
+  }
+
+  /** Moves from a removal to the next value, if there is one, and reports a long way there. */
+  private boolean passRemovals() {
+    byte[] first = source.key();
+    byte[] last = first;
+    long count = 0;
+    boolean found;
+    do {
+      if (++count % Tombstones.SHORTEST_RUN == 0) {
+        last = source.key();
+      }
+      found = source.next();
+    } while (found && isOnRemoval());
+    if (count >= Tombstones.SHORTEST_RUN) {
+      boolean ascends = Arrays.compareUnsigned(first, last) < 0;
+      state.tombstones.passedOver(ascends ? new Span(first, last) : new Span(last, first), count);
+    }
+    return found;
   }
 
   @Override

@@ -13,6 +13,6 @@ sealed interface Layer {
   /** Keys that have just left the tree, as they were then. It hides all that lies under them. */
   record Evicted(Span keys, Snapshot tree, Holders holders) implements Layer {}
 
-  /** Keys that were removed all at once. */
-  record Dropped(Span keys) implements Layer {}
+  /** Keys that were removed all at once, or that had only tombstones. */
+  record Dropped(Span keys, boolean hadValues) implements Layer {}
 }

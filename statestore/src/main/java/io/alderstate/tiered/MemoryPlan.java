@@ -85,7 +85,8 @@ record MemoryPlan(
     return whole <= full ? whole : Math.max(0, 2 * full - whole);
   }
 
-  private long usable() {
+  /** Returns the part of the share that the map can fill as it likes. */
+  long usable() {
     return Math.max(0, share - fixed);
   }
 

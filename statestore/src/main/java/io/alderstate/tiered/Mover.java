@@ -33,8 +33,13 @@ final class Mover {
 
   private boolean hasSpilled;
 
-  /** Set when the next entry to load did not fit: the plan at that time. */
-  private volatile @Nullable MemoryPlan stuck;
+  /**
+   * Set by an eviction, and by an entry too large to load. Nothing is loaded until the map has
+   * shrunk or its share has grown, or an error in an estimate could move the boundary for ever.
+   */
+  private volatile @Nullable Pause loadingPaused;
+
+  private record Pause(long weight, long usable) {}
 
   Mover(
       TierState state,
@@ -47,7 +52,8 @@ final class Mover {
     this.compactor = compactor;
     listener = options.listener();
     flush = new Flush(state, compactor.compaction, options.maxRuns());
-    job = new BackgroundJob(executor, this::step);
+    job = new BackgroundJob(executor, this::move, state);
+    state.tombstones.onWanted(job::wake);
   }
 
   CompletableFuture<FileSnapshot> save() {
@@ -81,31 +87,17 @@ final class Mover {
     }
   }
 
-  static RuntimeException unchecked(Throwable failure) {
-    return failure instanceof RuntimeException known
-        ? known
-        : new IllegalStateException("Alder's background work failed: " + failure, failure);
-  }
-
-  private boolean step() {
-    try {
-      return !state.hasEnded() && move();
-    } catch (RuntimeException | Error e) {
-      state.filesFailed(unchecked(e));
-      return true;
-    }
-  }
-
   private boolean move() {
     boolean flushed = flushCuts();
-    MemoryPlan plan = governor.freshPlan();
+    MemoryPlan plan = governor.confirmedPlan();
     if (plan.toEvict() > 0) {
       evict(plan.toEvict());
+      loadingPaused = new Pause(weight(), plan.usable());
     } else if (plan.needsFlush()) {
       state.cut(null);
     } else if (canLoad(plan)) {
       load(plan);
-    } else {
+    } else if (!state.tombstones.clear(state)) {
       return flushed;
     }
     flushCuts();
@@ -144,7 +136,6 @@ final class Mover {
     removeFromTree(from.tree, from.resident.intersect(Span.below(boundary)));
     // The flushed cut still has the evicted leaves, and the next one will not.
     state.cut(null);
-    stuck = null;
   }
 
   private static byte @Nullable [] boundaryAfter(Residency from, long bytes) {
@@ -185,21 +176,30 @@ final class Mover {
   }
 
   private boolean canLoad(MemoryPlan plan) {
-    MemoryPlan last = stuck;
+    Pause pause = loadingPaused;
     return plan.roomToLoad() >= 0
-        && (last == null
-            || plan.whole() < last.whole() - plan.step()
-            || plan.roomToLoad() > last.roomToLoad() + plan.step());
+        && (pause == null
+            || weight() < pause.weight - Math.min(plan.step(), pause.weight / 10)
+            || plan.usable() > pause.usable + plan.step());
+  }
+
+  /** Unlike the heap that the map would take, this does not depend on where the boundary is. */
+  private long weight() {
+    Totals outside = state.outsideTree;
+    OrderedMap tree = state.lastTiers().residency().tree;
+    return tree.bytes() + outside.bytes() + 2 * Long.BYTES * (tree.size() + outside.entries());
   }
 
   private void load(MemoryPlan plan) {
-    boolean moved = load(Math.min(plan.step(), LARGEST_LOAD), plan.roomToLoad());
-    // The entry in the way may have been removed since the last flush.
+    long bytes = Math.min(plan.step(), LARGEST_LOAD);
+    boolean moved = load(bytes, plan.roomToLoad());
     if (!moved && state.tiers().buffer().size() > 0) {
+      // The entry in the way may have been removed since the last flush.
       state.cut(null);
-    } else {
-      stuck = moved ? null : plan;
+      flushCuts();
+      moved = load(bytes, plan.roomToLoad());
     }
+    loadingPaused = moved ? null : new Pause(weight(), plan.usable());
   }
 
   /** Moves the boundary down by about {@code bytes} of heap, and by no more than {@code room}. */

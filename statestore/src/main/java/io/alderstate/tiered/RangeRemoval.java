@@ -62,7 +62,7 @@ final class RangeRemoval {
         bytes += (long) held.keyLength() + held.valueLength();
       }
     }
-    dropped.totals().add(-entries, -bytes);
+    state.correct(dropped.totals(), -entries, -bytes);
     return entries;
   }
 }

@@ -27,6 +27,9 @@ final class SpillBudget {
   /** Maps that cannot spill leave the others at least this part of the limit. */
   private static final int SMALLEST_PART = 16;
 
+  /** When memory is short, this part of the limit is room to write in for maps that stay whole. */
+  private static final int ROOM_FOR_SMALL_MAPS = 8;
+
   private final LongSupplier usedByOthers;
 
   /** Weak, so that a store that nobody closed can still be collected. */
@@ -63,9 +66,18 @@ final class SpillBudget {
 
   /** Gives each map its share. If another thread is doing so, that will do. */
   void divide() {
-    if (!dividing.tryLock()) {
-      return;
+    if (dividing.tryLock()) {
+      divideAndUnlock();
     }
+  }
+
+  /** Gives each map its share, by needs that are no older than this call. */
+  void divideNow() {
+    dividing.lock();
+    divideAndUnlock();
+  }
+
+  private void divideAndUnlock() {
     try {
       List<Governor> open = open();
       long others = usedByOthers.getAsLong();
@@ -86,6 +98,18 @@ final class SpillBudget {
   }
 
   static long[] shares(long limit, long[] needs) {
+    long total = Arrays.stream(needs).sum();
+    if (total <= limit) {
+      double growth = (double) limit / Math.max(1, total);
+      return Arrays.stream(needs).map(need -> (long) (need * growth)).toArray();
+    }
+    // Without room for the leaves that its last flush keeps, a small map would flush all the time.
+    long room = limit / ROOM_FOR_SMALL_MAPS / needs.length;
+    return levelled(limit, Arrays.stream(needs).map(n -> n + Math.min(2 * n, room)).toArray());
+  }
+
+  /** Caps {@code needs}, which total more than {@code limit}, at the level at which they fit. */
+  private static long[] levelled(long limit, long[] needs) {
     long[] ascending = needs.clone();
     Arrays.sort(ascending);
     long left = limit;
@@ -96,14 +120,17 @@ final class SpillBudget {
       }
       left -= ascending[i];
     }
-    double growth = (double) limit / Math.max(1, limit - left);
-    return Arrays.stream(needs).map(need -> Math.max(need, (long) (need * growth))).toArray();
+    return needs;
   }
 
   private void reviewAll() {
-    leave(null);
-    open().forEach(Governor::measure);
-    divide();
+    try {
+      leave(null);
+      open().forEach(Governor::measure);
+      divide();
+    } catch (OutOfMemoryError e) {
+      // Thrown on, it would cancel the timer for good. The next round may have better luck.
+    }
   }
 
   private List<Governor> open() {

@@ -60,7 +60,7 @@ public record SpillOptions(
   }
 
   long smallestCompactionStep() {
-    return scaled(16, 64, 1 << 20);
+    return scaled(16, 64, 256 << 10);
   }
 
   /** A range with more keys on disk is dropped whole, which costs a flush. */

@@ -65,7 +65,12 @@ final class SpilledKeys {
     if (cached != null && stripe.validate(stamp)) {
       return cached == RowCache.NO_VALUE ? null : cached;
     }
-    byte[] value = lookUp(tiers, key, hash, access.foreground());
+    byte[] value;
+    try {
+      value = lookUp(tiers, key, hash, access.foreground());
+    } catch (SortedFileException e) {
+      throw state.fail(e);
+    }
     long write = value == MOVED ? 0 : stripe.tryConvertToWriteLock(stamp);
     if (write != 0) {
       try {
@@ -79,6 +84,19 @@ final class SpilledKeys {
 
   /** Sets or, if {@code value} is null, removes the key, provided that its old value passes. */
   Outcome write(
+      byte[] key,
+      Predicate<byte @Nullable []> condition,
+      byte @Nullable [] value,
+      int valueLength) {
+    try {
+      return writeUnderLock(key, condition, value, valueLength);
+    } catch (SortedFileException e) {
+      // Only now that the stripe is free, since this calls the host.
+      throw state.fail(e);
+    }
+  }
+
+  private Outcome writeUnderLock(
       byte[] key,
       Predicate<byte @Nullable []> condition,
       byte @Nullable [] value,
@@ -144,7 +162,7 @@ final class SpilledKeys {
   void setCacheCapacity(long bytes) {
     long capacity = bytes / STRIPES;
     capacityPerStripe = capacity;
-    List<RowCache> rows = state.tiers().rows();
+    List<RowCache> rows = state.lastTiers().rows();
     for (int i = 0; i < STRIPES; i++) {
       long stamp = rows.get(i).heapBytes() > capacity ? stripes[i].tryWriteLock() : 0;
       if (stamp != 0) {
@@ -169,8 +187,6 @@ final class SpilledKeys {
     }
     try {
       return backing.get(tiers.buffer(), key, hash, read);
-    } catch (SortedFileException e) {
-      throw state.fail(e);
     } finally {
       backing.holders.release();
     }
@@ -184,8 +200,6 @@ final class SpilledKeys {
     }
     try {
       return backing.mightContain(key, hash, access.ownLookup());
-    } catch (SortedFileException e) {
-      throw state.fail(e);
     } finally {
       backing.holders.release();
     }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.alderstate.Engine;
 import io.alderstate.OrderedMap;
 import io.alderstate.Snapshot;
+import io.alderstate.runs.FileManifest;
 import io.alderstate.runs.Merge;
 import io.alderstate.runs.Run;
 import io.alderstate.runs.Runs;
@@ -14,6 +15,7 @@ import io.alderstate.sorted.Span;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -29,11 +31,12 @@ final class TierState {
   final SpillDirectory directory;
   final WriteGate gate = new WriteGate();
   final Pins pins = new Pins(gate);
+  final Tombstones tombstones = new Tombstones();
 
   /**
    * What the map holds beyond the tree's own totals: the spilled entries, less those that the tree
    * has below the boundary while they move. Moving the boundary therefore leaves it as it is. It
-   * starts afresh whenever the map is whole, which ends any error that a restore brought in.
+   * starts afresh whenever the map is whole.
    */
   volatile Totals outsideTree = new Totals();
 
@@ -122,7 +125,7 @@ final class TierState {
   synchronized void cut(@Nullable CompletableFuture<FileSnapshot> saved) {
     Residency residency = tiers().residency();
     if (residency.isWhole) {
-      enqueue(engine.newMap(), residency, Span.NONE, List.of(), saved);
+      cuts = withCut(engine.newMap(), residency, Span.NONE, List.of(), saved);
     } else {
       var unused = atRest(() -> cutAndMove(residency, List.of(), Span.NONE, saved));
     }
@@ -173,9 +176,26 @@ final class TierState {
     return atRest(
         () -> {
           Dropped dropped = new Dropped(retainTiers(), outsideTree);
-          cutAndMove(residency, List.of(new Layer.Dropped(keys)), keys, null);
+          cutAndMove(residency, List.of(new Layer.Dropped(keys, true)), keys, null);
+
+          outsideTree.pendingCounts++;
           return dropped;
         });
+  }
+
+  /** Drops spilled keys that have no values, provided that {@code isStillEmpty} at rest. */
+  synchronized boolean dropEmpty(Span keys, BooleanSupplier isStillEmpty) {
+    return atRest(
+        () ->
+            isStillEmpty.getAsBoolean()
+                && cutAndMove(
+                    tiers.residency(), List.of(new Layer.Dropped(keys, false)), keys, null));
+  }
+
+  /** Adds the result of a count that was pending. */
+  synchronized void correct(Totals totals, long entries, long bytes) {
+    totals.add(entries, bytes);
+    totals.pendingCounts--;
   }
 
   private boolean cutAndMove(
@@ -188,20 +208,25 @@ final class TierState {
     if (before.buffer().size() > 0) {
       layers.add(new Layer.Writes(before.buffer()));
     }
-    enqueue(before.buffer(), before.residency(), dropped, layers, saved);
+    List<Cut> waiting = withCut(before.buffer(), before.residency(), dropped, layers, saved);
     // Rows stay right only for keys that stay spilled and are written through the cache.
-    boolean keepsRows = dropped.isEmpty() && !to.resident.overlaps(before.residency().spilled);
+    boolean keepsRows =
+        added.stream().noneMatch(layer -> layer instanceof Layer.Dropped drop && drop.hadValues())
+            && !to.resident.overlaps(before.residency().spilled);
     List<Layer> all = Stream.concat(layers.stream(), before.backing().layers.stream()).toList();
-    publish(
+    Tiers after =
         new Tiers(
             to,
             engine.newMap(),
             new Backing(all, before.backing().runs, directory),
-            keepsRows ? before.rows() : SpilledKeys.emptyRowCaches()));
+            keepsRows ? before.rows() : SpilledKeys.emptyRowCaches());
+    // Nothing is allocated between these two, so running out of memory cannot part them.
+    cuts = waiting;
+    publish(after);
     return true;
   }
 
-  private void enqueue(
+  private List<Cut> withCut(
       OrderedMap buffer,
       Residency residency,
       Span dropped,
@@ -210,8 +235,18 @@ final class TierState {
     Pins.Mark mark = pins.markTree(residency.tree.heapBytes());
     Snapshot tree = residency.tree.snapshot();
     Cut cut =
-        new Cut(buffer, tree, mark, residency.resident, dropped, layers, entries(), bytes(), saved);
-    cuts = Stream.concat(cuts.stream(), Stream.of(cut)).toList();
+        new Cut(
+            buffer,
+            tree,
+            mark,
+            residency.resident,
+            dropped,
+            layers,
+            Math.max(0, tree.size() + outsideTree.entries()),
+            Math.max(0, tree.bytes() + outsideTree.bytes()),
+            outsideTree.pendingCounts == 0,
+            saved);
+    return Stream.concat(cuts.stream(), Stream.of(cut)).toList();
   }
 
   /**
@@ -233,7 +268,7 @@ final class TierState {
     publish(tiers.with(new Backing(waiting, runs, directory)));
     cuts = List.copyOf(cuts.subList(1, cuts.size()));
     setBase(new Base(cut.tree(), cut.mark()));
-    return cut.saved() == null ? null : new FileSnapshot(this, runs, cut.entries(), cut.bytes());
+    return cut.saved() == null ? null : new FileSnapshot(this, runs, cut);
   }
 
   @SuppressWarnings("ReferenceEquality")
@@ -267,6 +302,18 @@ final class TierState {
     return replaceIfEmpty(new Residency(engine.newMap(), null), runs, entries, bytes);
   }
 
+  /** Adopts restored files. Returns the count that has to follow if the manifest lacks one. */
+  synchronized @Nullable Recount restore(Runs runs, FileManifest manifest) {
+    if (!adopt(runs, manifest.entries(), manifest.bytes())) {
+      throw new IllegalStateException("Only an empty map can be restored.");
+    }
+    if (manifest.isCounted()) {
+      return null;
+    }
+    outsideTree.pendingCounts++;
+    return new Recount(this, outsideTree, runs, manifest);
+  }
+
   private boolean replaceIfEmpty(Residency residency, Runs runs, long entries, long bytes) {
     return atRest(
         () -> {
@@ -290,7 +337,7 @@ final class TierState {
     }
   }
 
-  /** Takes the failure of a flush or a compaction, which a map that is whole can do without. */
+  /** Takes the failure of a file, which a map that is whole can do without. */
   void filesFailed(RuntimeException cause) {
     condemn(cause);
     List<Cut> abandoned = null;

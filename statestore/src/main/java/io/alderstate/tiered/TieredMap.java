@@ -93,14 +93,14 @@ public final class TieredMap implements CheckedMap, AutoCloseable {
   public void restore(FileManifest manifest, FileManifest.Source source) throws IOException {
     Runs runs = manifest.open(source, state.directory);
     try {
-      if (runs.count() > 0 && !state.adopt(runs, manifest.entries(), manifest.bytes())) {
-        throw new IllegalStateException("Only an empty map can be restored.");
+      governor.mover.keepFiles();
+      governor.compactor.compaction.checkpointed();
+      if (runs.count() > 0) {
+        governor.compactor.restored(state.restore(runs, manifest));
       }
     } finally {
       state.directory.release(runs.files());
     }
-    governor.mover.keepFiles();
-    governor.compactor.compaction.checkpointed();
     governor.review();
   }
 
@@ -280,7 +280,9 @@ public final class TieredMap implements CheckedMap, AutoCloseable {
             () -> new TieredSnapshot(TieredView.atRest(state), state.entries(), state.bytes()));
   }
 
-  /** After a restore from a narrowed manifest this is an estimate, until the map is whole. */
+  /**
+   * After a restore from a narrowed manifest this is an estimate, until a background count ends.
+   */
   @Override
   public long size() {
     Residency residency = state.lastTiers().residency();

@@ -104,7 +104,8 @@ final class TieredView {
       FileAccess.Read read = state.directory.access().foreground();
       return spilled.backing.get(spilled.buffer, key, KeyHash.of(key, key.length), read);
     } catch (SortedFileException e) {
-      throw state.fail(e);
+      state.filesFailed(e);
+      throw e;
     }
   }
 

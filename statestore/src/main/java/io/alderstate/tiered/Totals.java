@@ -7,6 +7,9 @@ final class Totals {
   private final AtomicLong entries = new AtomicLong();
   private final AtomicLong bytes = new AtomicLong();
 
+  /** The counts under way whose results are still to be added. The state's monitor guards it. */
+  int pendingCounts;
+
   void add(long entryDelta, long byteDelta) {
     if (entryDelta != 0) {
       entries.addAndGet(entryDelta);

@@ -29,15 +29,12 @@ import java.util.List;
 import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Saving a map as files, restoring it, and what happens when the files or the disk fail. */
 class FileSnapshotTest extends TieredMapFixture {
-  /** Never gets round to its work, so a restored map stays on disk. */
-  private static final Executor STALLED = task -> {};
 
   @ParameterizedTest
   @ValueSource(longs = {4 << 10, 64 << 10, 4 << 20})
@@ -140,6 +137,9 @@ class FileSnapshotTest extends TieredMapFixture {
     restore(map, joined);
     assertHolds(map, 20_000, 30_500);
 
+    assertThat(joined.isCounted()).isFalse();
+    eventually(() -> map.size() == 10_500);
+    assertThat(save(map.flush()).isCounted()).isTrue();
     map.removeRange(KeyRange.of(null, bytes(30_000)));
     eventually(() -> !map.metrics().spilled());
     assertThat(map.size()).isEqualTo(500);
@@ -157,6 +157,39 @@ class FileSnapshotTest extends TieredMapFixture {
 
     assertThat(map.metrics().diskBytes()).isLessThan(map.bytes() / 4);
     assertThat(rows(restored)).isEqualTo(rows(map));
+  }
+
+  @Test
+  void aFileIsLeftIntactByAMapThatLacksItsCodec() throws IOException {
+    TieredMap map = open(withCodec("map", true), SpillThreads.FLUSH);
+    map.put(bytes(1), new byte[1000]);
+    FileManifest manifest = save(map.flush());
+    TieredMap withoutCodec = open(options("restored", LIMIT), STALLED);
+    restore(withoutCodec, manifest);
+
+    assertThatThrownBy(() -> withoutCodec.get(bytes(1))).hasMessageContaining("codec");
+    assertThat(saved(manifest.files().get(0))).hasSize(manifest.files().get(0).length());
+  }
+
+  @Test
+  void aListenerThatThrowsDoesNotStopTheBackgroundWork() throws IOException {
+    SpillListener throwing =
+        new SpillListener() {
+          @Override
+          public void filesDropped(RuntimeException cause) {
+            throw new IllegalStateException("Thrown by this test's listener.");
+          }
+        };
+    TieredMap map =
+        open(
+            SpillOptions.of(Engine.DEFAULT, directory.resolve("map"), LIMIT, throwing),
+            SpillThreads.FLUSH);
+    Path obstacle = Files.createFile(directory.resolve("map"));
+    fill(map, 0, 100);
+    assertThatThrownBy(() -> map.flush().join()).hasMessageContaining("cannot be written");
+    Files.delete(obstacle);
+
+    assertThat(save(map.flush()).entries()).isEqualTo(100);
   }
 
   private SpillOptions withCodec(String name, boolean compress) {

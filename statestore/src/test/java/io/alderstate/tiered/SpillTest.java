@@ -14,6 +14,7 @@ import io.alderstate.testing.Entries;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -229,6 +230,86 @@ class SpillTest extends TieredMapFixture {
     assertThat(map.get(bytes(50))).hasSize(3 * (int) LIMIT);
     map.remove(bytes(50));
     eventually(() -> !map.metrics().spilled());
+  }
+
+  @Test
+  void scansFromTheHeadOfAQueueDoNotSlowDownAsItIsConsumed() {
+    TieredMap map = open("map");
+    fill(map, 0, TEN_TIMES);
+    for (int key = 0; key < 20_000; key++) {
+      assertThat(map.first(KeyRange.all()).getKey()).isEqualTo(bytes(key));
+      map.remove(bytes(key));
+      if (key % 100 == 0) {
+        settled(map);
+      }
+    }
+    long read = settled(map).bytesRead();
+    map.first(KeyRange.all());
+
+    assertThat(map.metrics().bytesRead() - read).isLessThan(150_000);
+    assertHolds(map, 20_000, TEN_TIMES);
+  }
+
+  @Test
+  void theSpaceOfADroppedRangeIsGivenBackThoughItsFileIsStillInUse() {
+    TieredMap map = open("map");
+    map.load(
+        Entries.cursor(
+            IntStream.range(0, 2 * TEN_TIMES)
+                .mapToObj(k -> Map.entry(bytes(k), value(k)))
+                .iterator()));
+    map.removeRange(KeyRange.of(bytes(TEN_TIMES / 4), null));
+
+    assertThat(settled(map).diskBytes()).isLessThan(2 * map.bytes());
+    assertHolds(map, 0, TEN_TIMES / 4);
+  }
+
+  @Test
+  void largeValuesInManyRunsAreScannedInBothDirections() {
+    TieredMap map = open("map");
+    for (int key = 0; key < 12; key++) {
+      map.put(bytes(key * 5 % 12), Arrays.copyOf(value(key * 5 % 12), 200_000));
+      map.put(KeyRange.successor(bytes(key)), value(key));
+    }
+    settled(map);
+
+    for (Direction direction : Direction.values()) {
+      int seen = 0;
+      try (Cursor entries = map.cursor(KeyRange.all(), direction)) {
+        for (; entries.next(); seen++) {
+          int length = entries.keyLength() == Integer.BYTES ? 200_000 : 100;
+          assertThat(entries.value())
+              .isEqualTo(Arrays.copyOf(value(number(entries.key())), length));
+        }
+      }
+      assertThat(seen).isEqualTo(24);
+    }
+  }
+
+  @Test
+  void anIdleMapOfMixedEntriesComesToRest() {
+    TieredMap map = open(options("map", 134_000), SpillThreads.FLUSH);
+    for (int key = 0; key < 4177; key++) {
+      map.put(bytes(key), new byte[key < 3894 ? 8 : key < 3905 ? 2000 : 100]);
+    }
+    long read = settled(map).bytesRead();
+
+    assertThat(settled(map).bytesRead()).isEqualTo(read);
+  }
+
+  @Test
+  void smallMapsBesideALargeOneNeitherSpillNorFlushEarly() {
+    fill(open(options("large", 16 * LIMIT), SpillThreads.FLUSH), 0, 2 * TEN_TIMES);
+    TieredMap small = open(options("small", 16 * LIMIT), SpillThreads.FLUSH);
+    fill(small, 0, 1000);
+    small.flush().join().close();
+    long written = small.metrics().bytesWritten();
+    for (int i = 0; i < 10_000; i++) {
+      small.put(bytes(i % 1000), value(-i));
+    }
+
+    assertThat(settled(small).bytesWritten()).isEqualTo(written);
+    assertThat(events).containsExactly("spilled");
   }
 
   @Test

@@ -33,6 +33,9 @@ abstract class TieredMapFixture implements SpillListener {
 
   static final int TEN_TIMES = 90_000;
 
+  /** Never gets round to its work, so a restored map stays on disk. */
+  static final Executor STALLED = task -> {};
+
   @TempDir Path directory;
 
   final List<String> events = new CopyOnWriteArrayList<>();
@@ -69,7 +72,8 @@ abstract class TieredMapFixture implements SpillListener {
   }
 
   TieredMap open(SpillOptions options, Executor flush) {
-    var background = new Governor.Background(flush, SpillThreads.COMPACTION);
+    var background =
+        new Governor.Background(flush, flush == STALLED ? STALLED : SpillThreads.COMPACTION);
     TieredMap map = new TieredMap(options, budget, background);
     opened.add(map);
     return map;
