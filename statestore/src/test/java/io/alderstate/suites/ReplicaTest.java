@@ -23,28 +23,20 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
-import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** A replica that is fed only by {@code changesSince} stays equal to a map under writes. */
-@ParameterizedClass
-@MethodSource("io.alderstate.testing.Subject#withSpilling")
 @Timeout(value = 900, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class ReplicaTest {
   private static final int WRITERS = 3;
   private static final int KEYS = 2000;
   private static final int ROUNDS = Entries.isLongRun() ? 5000 : 100;
 
-  private final Subject subject;
-
-  ReplicaTest(Subject subject) {
-    this.subject = subject;
-  }
-
-  @Test
-  void whileThreadsWrite() {
+  @ParameterizedTest
+  @MethodSource("io.alderstate.testing.Subject#withSpilling")
+  void whileThreadsWrite(Subject subject) {
     CheckedMap map = subject.newMap();
     Replica replica = new Replica(map);
     AtomicBoolean done = new AtomicBoolean();
@@ -98,8 +90,9 @@ class ReplicaTest {
     }
   }
 
-  @Test
-  void whileAWriterIsStalledAtEachOfItsSteps() {
+  @ParameterizedTest
+  @MethodSource("io.alderstate.testing.Subject#all")
+  void whileAWriterIsStalledAtEachOfItsSteps(Subject subject) {
     List<Consumer<OrderedMap>> writes =
         List.of(
             map -> map.put(bytes(3), bytes("ff")),
@@ -107,14 +100,14 @@ class ReplicaTest {
             map -> map.remove(bytes(0)),
             map -> map.remove(bytes(7)));
     for (Consumer<OrderedMap> write : writes) {
-      for (int step = 0; staysEqualWithStallAt(step, write); step++) {
+      for (int step = 0; staysEqualWithStallAt(subject, step, write); step++) {
         // Each step is tried with the changes read before and after the writer goes on.
       }
     }
   }
 
   /** Returns false if the write has fewer steps. */
-  private boolean staysEqualWithStallAt(int step, Consumer<OrderedMap> write) {
+  private boolean staysEqualWithStallAt(Subject subject, int step, Consumer<OrderedMap> write) {
     CheckedMap map = subject.newMap(StallingLoader.SHARED);
     Replica replica = new Replica(map);
     map.load(Entries.numbers(0, 12));
