@@ -3,8 +3,7 @@ package io.alderstate.kafka;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.alderstate.kafka.testing.Drivers;
-import java.io.IOException;
-import java.nio.file.Files;
+import io.alderstate.kafka.testing.InMemoryIfPossible;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -39,10 +38,7 @@ import org.apache.kafka.streams.state.Stores;
 import org.apache.kafka.streams.state.VersionedBytesStoreSupplier;
 import org.apache.kafka.streams.test.TestRecord;
 import org.junit.jupiter.api.Timeout;
-import org.junit.jupiter.api.extension.AnnotatedElementContext;
-import org.junit.jupiter.api.extension.ExtensionContext;
 import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.io.TempDirFactory;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -53,18 +49,6 @@ class DifferentialTest {
 
   @TempDir(factory = InMemoryIfPossible.class)
   Path directory;
-
-  /** RocksDB syncs its files very often under the test driver, which a slow disk makes last. */
-  static final class InMemoryIfPossible implements TempDirFactory {
-    @Override
-    public Path createTempDirectory(AnnotatedElementContext element, ExtensionContext context)
-        throws IOException {
-      Path memory = Path.of("/dev/shm");
-      return Files.isWritable(memory)
-          ? Files.createTempDirectory(memory, "alder")
-          : Files.createTempDirectory("alder");
-    }
-  }
 
   @ParameterizedTest
   @CsvSource({"0,DEFAULT", "10000000,DEFAULT", "0,HEADERS", "10000000,HEADERS"})

@@ -14,9 +14,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.alderstate.Engine;
 import io.alderstate.kafka.internal.host.WindowedKeys;
 import io.alderstate.kafka.testing.TestContext;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.Stream;
@@ -63,11 +63,9 @@ class WindowModelTest {
       byte[] bytes = value == null ? null : value(value);
       store.put(key, bytes, start);
       model.put(key, start, duplicates ? step : 0, value);
+      ByteBuffer loggedKey = ByteBuffer.allocate(key.get().length + 12).put(key.get());
       changelog.add(
-          logged(
-              Arrays.copyOf(TimedModel.changelogKey(key, start, 0), key.get().length + 12),
-              bytes,
-              start));
+          logged(loggedKey.putLong(start).putInt(duplicates ? step : 0).array(), bytes, start));
 
       long from = now - tick * random.nextInt(14);
       long to = random.nextInt(5) == 0 ? Long.MAX_VALUE : from + tick * (random.nextInt(14) - 1);

@@ -24,10 +24,11 @@ public final class TimedData {
    * the expired rows that RocksDB would have then: all of each segment that reaches into the
    * retention, even those that were late when written.
    *
-   * A changelog does not show where its writer restarted. But a record for a segment that is gone
-   * was either written after a restart, or dropped. The replay takes it for the first and goes back
-   * to its time, so a far-future record does not expire what was written after a restart. If it was
-   * the second, the next record that is on time frees it again.
+   * A changelog has the dropped writes too, so a replay must forget the time where its writer did.
+   * Duplicates show where: Kafka numbers them from 1 with each store that it builds. Other records
+   * do not, but an aggregation drops late input before it writes. So a record for a segment that is
+   * gone is taken for a restart. If it was a dropped write after all, the next record that is on
+   * time frees it again.
    */
 
   private static final int LIVE_SEGMENTS = 4;
@@ -45,6 +46,9 @@ public final class TimedData {
   /** The first live time when memory was last looked at. */
   private final AtomicLong trimmedAt = new AtomicLong();
 
+  /** Only the one thread that replays uses this. */
+  private int lastReplayedSequence = -1;
+
   /** Keeps rows in {@code table}; {@code hasTail} is true for sessions and for duplicates. */
   public TimedData(Table table, long retention, boolean hasTail, Unemitted unemitted) {
     this.table = table;
@@ -57,19 +61,25 @@ public final class TimedData {
 
   /** Writes a row, or removes it if the value is null. Returns false if it had expired. */
   public boolean put(byte[] key, long time, long tail, byte @Nullable [] value, boolean replaying) {
-    long firstLive = advanceTo(time, replaying);
-    boolean live = isLive(time, firstLive, replaying);
-    if (live || time >= firstHeldTime(firstLive)) {
-      table.put(layout.encode(key, time, tail), value);
+    if (replaying && time < firstHeldTime(firstLiveTime(table.operatorTime.get()))) {
+      restartTime();
     }
-    return live;
+    return write(key, time, tail, value, replaying);
   }
 
   /** Like {@link #put}, but adds a row after those of equal key and time. A null adds nothing. */
   public boolean append(byte[] key, long time, byte @Nullable [] value, boolean replaying) {
     return value == null
         ? isLive(time, advanceTo(time, replaying), replaying)
-        : put(key, time, table.nextSequence(), value, replaying);
+        : write(key, time, table.nextSequence(), value, replaying);
+  }
+
+  /** Announces the replay of a duplicate that has this sequence number in the changelog. */
+  public void beforeReplayOfDuplicate(int sequence) {
+    if (sequence != lastReplayedSequence + 1) {
+      restartTime();
+    }
+    lastReplayedSequence = sequence;
   }
 
   /** Forgets the time, as the store's processors have. Every row held is live again. */
@@ -158,6 +168,16 @@ public final class TimedData {
     return row == null ? -1 : layout.segmentOf(layout.time(row.getKey()));
   }
 
+  private boolean write(
+      byte[] key, long time, long tail, byte @Nullable [] value, boolean replaying) {
+    long firstLive = advanceTo(time, replaying);
+    boolean live = isLive(time, firstLive, replaying);
+    if (live || time >= firstHeldTime(firstLive)) {
+      table.put(layout.encode(key, time, tail), value);
+    }
+    return live;
+  }
+
   private long firstLiveTime(long operatorTime) {
     long lastExpired = table.operatorTime.expiryTime(operatorTime) - retention;
     return lastExpired == Long.MAX_VALUE ? lastExpired : lastExpired + 1;
@@ -175,9 +195,6 @@ public final class TimedData {
   /** Moves to the time of a write, frees what that expires, and returns the first live time. */
   private long advanceTo(long time, boolean replaying) {
     table.streamTime.advanceTo(time);
-    if (replaying && time < firstHeldTime(firstLiveTime(table.operatorTime.get()))) {
-      restartTime();
-    }
     long firstLive = firstLiveTime(table.operatorTime.advanceTo(time));
     if (firstLive > 0) {
       sweep(firstLive, replaying);

@@ -144,7 +144,11 @@ class AlderWindowStore extends TimedStore implements WindowStore<Bytes, byte[]> 
     data.beforeReplay(batch.size());
     for (ConsumerRecord<byte[], byte[]> record : batch) {
       int length = keyLength(record, CHANGELOG_SUFFIX);
-      long start = ByteBuffer.wrap(record.key()).getLong(length);
+      ByteBuffer logged = ByteBuffer.wrap(record.key());
+      long start = logged.getLong(length);
+      if (duplicates) {
+        data.beforeReplayOfDuplicate(logged.getInt(length + Long.BYTES));
+      }
       write(
           data, Arrays.copyOf(record.key(), length), start, record.value(), /* replaying= */ true);
     }

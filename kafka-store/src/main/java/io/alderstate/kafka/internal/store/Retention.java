@@ -2,6 +2,7 @@ package io.alderstate.kafka.internal.store;
 
 import static java.util.Objects.requireNonNull;
 
+import io.alderstate.kafka.internal.data.TimedLayout;
 import java.time.Duration;
 
 /**
@@ -41,8 +42,12 @@ public record Retention(long period, long windowSize, boolean emitsOnClose) {
   long replayed(long additionalChangelogRetention) {
     // A record can be a window size later than the start by which its row expires. Windows that
     // wait to be emitted can be of any age, so for those the restore reads what the topic keeps.
-    long replayed =
-        period + (emitsOnClose ? Math.max(windowSize, additionalChangelogRetention) : windowSize);
-    return replayed < 0 ? Long.MAX_VALUE : replayed;
+    long margin = emitsOnClose ? Math.max(windowSize, additionalChangelogRetention) : windowSize;
+    // The expired rows of the oldest segment are live again after a restart.
+    return saturatedSum(saturatedSum(period, TimedLayout.segmentInterval(period)), margin);
+  }
+
+  private static long saturatedSum(long one, long other) {
+    return one + other < 0 ? Long.MAX_VALUE : one + other;
   }
 }
