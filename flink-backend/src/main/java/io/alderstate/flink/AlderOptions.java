@@ -17,27 +17,46 @@ public final class AlderOptions {
           .defaultValue(Engine.DEFAULT.toString())
           .withDescription("The algorithm behind the tree that holds a task's keyed state.");
 
-  /** The most heap that all Alder state of one TaskManager may take; by default a quarter. */
+  /** Whether state past {@link #MAX_BYTES} goes to local disk. If not, it fails the task. */
+  public static final ConfigOption<Boolean> SPILL =
+      ConfigOptions.key("state.backend.alder.spill")
+          .booleanType()
+          .defaultValue(true)
+          .withDescription(
+              "Whether state past the memory limit goes to local disk. If not, it fails the task.");
+
+  /** Where spilled state and the files of incremental checkpoints are kept on a TaskManager. */
+  public static final ConfigOption<String> LOCAL_DIRS =
+      ConfigOptions.key("state.backend.alder.local-dirs")
+          .stringType()
+          .noDefaultValue()
+          .withDescription(
+              "Absolute paths on the TaskManager, separated by commas, for spilled state and the"
+                  + " files of incremental checkpoints. Operators take them in turn. The default"
+                  + " is the TaskManager's working directory.");
+
+  /** The most heap that all Alder state of one TaskManager may take. */
   public static final ConfigOption<MemorySize> MAX_BYTES =
       ConfigOptions.key("state.backend.alder.max-bytes")
           .memoryType()
           .noDefaultValue()
           .withDescription(
-              "The most heap that all Alder state of one TaskManager may take. A task that needs"
-                  + " more fails. The default is a quarter of the maximum heap.");
+              "The most heap that all Alder state of one TaskManager may take. The default is 65% of"
+                  + " the maximum heap, down to 55% of a small one, and a quarter with spilling"
+                  + " off.");
 
   /**
-   * The most files that an incremental checkpoint of one task has, a base and its deltas, unless a
-   * new base was aborted.
+   * The number of files that can hold any one key, at which they are merged. With spilling off,
+   * those are all the files of a task's checkpoint: a base and its deltas.
    */
   public static final ConfigOption<Integer> MAX_CHAIN_LENGTH =
       ConfigOptions.key("state.backend.alder.max-chain-length")
           .intType()
           .defaultValue(32)
           .withDescription(
-              "The most files that an incremental checkpoint of one task has. When the chain is"
-                  + " this long, the next checkpoint writes a new base. If that checkpoint is"
-                  + " aborted, the chain grows by a delta before a base is tried again.");
+              "The number of files that can hold any one key, at which they are merged. With"
+                  + " spilling off, those are all the files of a task's checkpoint, and the next"
+                  + " checkpoint writes a new base.");
 
   private static final String PREFIX = "state.backend.alder.";
 
@@ -45,7 +64,9 @@ public final class AlderOptions {
 
   /** A misspelt limit would otherwise go unnoticed until the default one is reached. */
   static void refuseUnknown(ReadableConfig config) {
-    List<String> known = List.of(ENGINE.key(), MAX_BYTES.key(), MAX_CHAIN_LENGTH.key());
+    List<String> known =
+        List.of(
+            ENGINE.key(), SPILL.key(), LOCAL_DIRS.key(), MAX_BYTES.key(), MAX_CHAIN_LENGTH.key());
     for (String key : config.toMap().keySet()) {
       if (key.startsWith(PREFIX) && !known.contains(key)) {
         throw new IllegalConfigurationException(

@@ -5,7 +5,10 @@ import io.alderstate.flink.internal.AlderKeyedStateBackend;
 import io.alderstate.flink.internal.FlinkVersions;
 import io.alderstate.flink.internal.Settings;
 import io.alderstate.flink.internal.StateV2Backend;
+import java.io.File;
 import java.io.IOException;
+import java.util.List;
+import java.util.stream.Stream;
 import org.apache.flink.configuration.CheckpointingOptions;
 import org.apache.flink.configuration.ConfigOption;
 import org.apache.flink.configuration.IllegalConfigurationException;
@@ -20,8 +23,9 @@ import org.apache.flink.runtime.state.OperatorStateBackend;
 import org.apache.flink.runtime.state.StateBackend;
 
 /**
- * Keeps each task's keyed state and timers, serialized, in one tree on the heap, and checkpoints
- * what changed. Objects behave as with RocksDB: a change counts only once it is written back.
+ * Keeps each task's keyed state and timers, serialized, in one tree on the heap, spills to local
+ * disk what does not fit, and checkpoints what changed. Objects behave as with RocksDB: a change
+ * counts only once it is written back.
  *
  * <p>Jobs select it through {@link AlderStateBackendFactory}. Create one directly only for an API
  * that takes a {@link StateBackend}, such as the State Processor API.
@@ -60,7 +64,12 @@ public final class AlderStateBackend extends AbstractStateBackend
                 config
                     .getOptional(AlderOptions.MAX_CHAIN_LENGTH)
                     .map(length -> positive(AlderOptions.MAX_CHAIN_LENGTH, length))
-                    .orElse(settings.maxChainLength())));
+                    .orElse(settings.maxChainLength()),
+                config.getOptional(AlderOptions.SPILL).orElse(settings.spill()),
+                config
+                    .getOptional(AlderOptions.LOCAL_DIRS)
+                    .map(AlderStateBackend::directories)
+                    .orElse(settings.localDirs())));
     configured.latencyTrackingConfigBuilder = latencyTrackingConfigBuilder.configure(config);
     configured.sizeTrackingConfigBuilder = sizeTrackingConfigBuilder.configure(config);
     return configured;
@@ -81,7 +90,7 @@ public final class AlderStateBackend extends AbstractStateBackend
     return true;
   }
 
-  /** State is in memory, so State V2 calls complete at once, on the task's thread. */
+  /** State V2 calls complete at once, on the task's thread. */
   @Override
   public <K> AsyncKeyedStateBackend<K> createAsyncKeyedStateBackend(
       KeyedStateBackendParameters<K> task) throws IOException {
@@ -126,6 +135,19 @@ public final class AlderStateBackend extends AbstractStateBackend
     } catch (IllegalArgumentException e) {
       throw new IllegalConfigurationException(AlderOptions.ENGINE.key() + ": " + e.getMessage(), e);
     }
+  }
+
+  private static List<String> directories(String setting) {
+    List<String> paths = Stream.of(setting.split(",", -1)).map(String::strip).toList();
+    if (!paths.stream().allMatch(path -> new File(path).isAbsolute())) {
+      throw new IllegalConfigurationException(
+          AlderOptions.LOCAL_DIRS.key()
+              + " is \""
+              + setting
+              + "\". Give absolute paths without a scheme, separated by commas,"
+              + " or remove it for the TaskManager's working directory.");
+    }
+    return paths;
   }
 
   private static <N extends Number> N positive(ConfigOption<?> option, N value) {

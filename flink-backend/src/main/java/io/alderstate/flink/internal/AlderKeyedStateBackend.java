@@ -8,10 +8,13 @@ import io.alderstate.flink.internal.checkpoint.Restore;
 import io.alderstate.flink.internal.state.StateAccess;
 import io.alderstate.flink.internal.state.StateStore;
 import io.alderstate.internal.MemoryBudget;
+import io.alderstate.tiered.SpillMetrics;
 import java.io.IOException;
 import java.util.concurrent.RunnableFuture;
+import java.util.function.Function;
 import org.apache.flink.annotation.VisibleForTesting;
 import org.apache.flink.api.common.typeutils.TypeSerializer;
+import org.apache.flink.metrics.Gauge;
 import org.apache.flink.metrics.MetricGroup;
 import org.apache.flink.runtime.checkpoint.CheckpointOptions;
 import org.apache.flink.runtime.execution.Environment;
@@ -62,11 +65,11 @@ public final class AlderKeyedStateBackend<K> extends StateAccess<K> {
                 task.getEnv().getTaskInfo().getTaskNameWithSubtasks());
     StateStore store =
         new StateStore(
-            settings.engine(),
+            operator,
+            settings.storeOptions(task.getEnv()),
             task.getKeyGroupRange(),
             task.getNumberOfKeyGroups(),
             task.getEnv().getUserCodeClassLoader().asClassLoader(),
-            settings.memoryLimit(),
             shortfall -> outOfMemory(operator, shortfall),
             cause -> failTask(task.getEnv(), cause));
     try {
@@ -76,7 +79,6 @@ public final class AlderKeyedStateBackend<K> extends StateAccess<K> {
           new Checkpointer(
               store,
               settings.incremental(),
-              settings.maxChainLength(),
               task.getEnv().getTaskStateManager().createLocalRecoveryConfig());
       checkpointer.continueFrom(restore);
       registerMetrics(task.getMetricGroup().addGroup("alder"), store, checkpointer);
@@ -165,6 +167,23 @@ public final class AlderKeyedStateBackend<K> extends StateAccess<K> {
     group.gauge("heapBytes", () -> store.measure(OrderedMap::heapBytes));
     group.gauge("lastDeltaBytes", chain::lastDeltaBytes);
     group.gauge("chainLength", chain::chainLength);
+    if (store.options().spill()) {
+      group.gauge("memoryBytes", spillGauge(store, SpillMetrics::memoryBytes, 0L));
+      group.gauge("diskBytes", spillGauge(store, SpillMetrics::diskBytes, 0L));
+      group.gauge("memoryReadRatio", spillGauge(store, SpillMetrics::memoryReadRatio, 1.0));
+      group.gauge("diskBytesRead", spillGauge(store, SpillMetrics::bytesRead, 0L));
+      group.gauge("diskBytesWritten", spillGauge(store, SpillMetrics::bytesWritten, 0L));
+      group.gauge("compactionDebtBytes", spillGauge(store, SpillMetrics::compactionDebtBytes, 0L));
+      group.gauge("throttledTimeMs", spillGauge(store, SpillMetrics::throttledMillis, 0L));
+    }
+  }
+
+  private static <T> Gauge<T> spillGauge(
+      StateStore store, Function<SpillMetrics, T> figure, T onceClosed) {
+    return () -> {
+      SpillMetrics metrics = store.spillMetrics();
+      return metrics == null ? onceClosed : figure.apply(metrics);
+    };
   }
 
   private static void failTask(Environment task, Exception cause) {
@@ -181,12 +200,13 @@ public final class AlderKeyedStateBackend<K> extends StateAccess<K> {
     return new FlinkRuntimeException(
         ("%s needs more than %s (%s). It holds %s of the %s of Alder state in this TaskManager."
                 + " The last checkpoint is intact. Raise the limit and the heap, raise the"
-                + " parallelism, or shorten the retention of state.")
+                + " parallelism, shorten the retention of state, or turn on %s.")
             .formatted(
                 operator,
                 AlderOptions.MAX_BYTES.key(),
                 MemoryBudget.describe(shortfall.limit()),
                 MemoryBudget.describe(shortfall.usedByAccount()),
-                MemoryBudget.describe(shortfall.usedByProcess())));
+                MemoryBudget.describe(shortfall.usedByProcess()),
+                AlderOptions.SPILL.key()));
   }
 }

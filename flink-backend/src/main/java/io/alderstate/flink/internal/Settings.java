@@ -2,29 +2,65 @@ package io.alderstate.flink.internal;
 
 import io.alderstate.Engine;
 import io.alderstate.flink.AlderOptions;
+import io.alderstate.flink.internal.state.StoreOptions;
+import io.alderstate.tiered.SpillOptions;
 import java.io.Serializable;
+import java.nio.file.Path;
+import java.util.List;
+import org.apache.flink.runtime.execution.Environment;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The backend's validated settings.
  *
  * @param maxBytes null for the default, which depends on the heap of the TaskManager
+ * @param localDirs null for the TaskManager's working directory
  */
 public record Settings(
-    Engine engine, @Nullable Long maxBytes, boolean incremental, int maxChainLength)
+    Engine engine,
+    @Nullable Long maxBytes,
+    boolean incremental,
+    int maxChainLength,
+    boolean spill,
+    @Nullable List<String> localDirs)
     implements Serializable {
 
   /** Unlike Flink's own backends, Alder checkpoints incrementally unless told not to. */
   public static final Settings DEFAULTS =
-      new Settings(Engine.DEFAULT, null, true, AlderOptions.MAX_CHAIN_LENGTH.defaultValue());
+      new Settings(
+          Engine.DEFAULT,
+          null,
+          true,
+          AlderOptions.MAX_CHAIN_LENGTH.defaultValue(),
+          AlderOptions.SPILL.defaultValue(),
+          null);
 
   /**
-   * If every key keeps changing, the heap holds up to three copies of the state: the live one, the
-   * checkpoint in progress, and the last confirmed one. A fourth share is left for all else.
+   * With spilling off the limit counts only the live state. If every key keeps changing, the heap
+   * also holds the checkpoint in progress, and the last confirmed one. A fourth share is left for
+   * all else.
    */
   private static final int SHARES_OF_HEAP = 4;
 
-  long memoryLimit() {
-    return maxBytes != null ? maxBytes : Runtime.getRuntime().maxMemory() / SHARES_OF_HEAP;
+  /** Fills in what depends on the TaskManager and the job. */
+  StoreOptions storeOptions(Environment task) {
+    return new StoreOptions(
+        engine,
+        memoryLimit(),
+        spill,
+        task.getExecutionConfig().isUseSnapshotCompression(),
+        maxChainLength,
+        localDirs == null
+            ? List.of(task.getTaskManagerInfo().getTmpWorkingDirectory().toPath())
+            : localDirs.stream().map(Path::of).toList());
+  }
+
+  private long memoryLimit() {
+    if (maxBytes != null) {
+      return maxBytes;
+    }
+    return spill
+        ? SpillOptions.defaultMemoryLimit()
+        : Runtime.getRuntime().maxMemory() / SHARES_OF_HEAP;
   }
 }

@@ -34,7 +34,7 @@ import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class MemoryTest {
   private static final String LIMIT = AlderOptions.MAX_BYTES.key();
@@ -46,7 +46,7 @@ class MemoryTest {
       throws Exception {
     Storage storage = new Storage(directory);
     KeyedStateHandle checkpoint;
-    try (Task task = Task.onAlder(LIMIT, "2mb").open()) {
+    try (Task task = Task.withoutSpilling(LIMIT, "2mb").open()) {
       checkpoint = storage.checkpoint(task.fill(20_000, 7), 1);
       AtomicLong used = new AtomicLong();
       assertThatThrownBy(
@@ -59,9 +59,9 @@ class MemoryTest {
           .hasMessageContainingAll("the-operator", "the task", LIMIT + " (2 MiB)");
       assertThat(used.get()).isCloseTo(2 << 20, withinPercentage(5));
     }
-    assertThatThrownBy(() -> Task.onAlder(LIMIT, "100kb").restore(checkpoint))
+    assertThatThrownBy(() -> Task.withoutSpilling(LIMIT, "100kb").restore(checkpoint))
         .hasMessageContainingAll("the-operator", LIMIT + " (100 KiB)");
-    try (Task task = Task.onAlder(LIMIT, "8mb").restore(checkpoint)) {
+    try (Task task = Task.withoutSpilling(LIMIT, "8mb").restore(checkpoint)) {
       assertThat(task.key(19_999).value().value()).isEqualTo(7);
       assertThat(task.fill(100_000, 8).metric("entries")).isEqualTo(100_000);
     }
@@ -69,7 +69,7 @@ class MemoryTest {
 
   @Test
   void listUpdateStoppedByTheLimitIsNeitherReadNorSaved() throws Exception {
-    try (Task task = Task.onAlder(LIMIT, "1mb").open()) {
+    try (Task task = Task.withoutSpilling(LIMIT, "1mb").open()) {
       task.key("a").list().add(1L);
       assertFailsForGood(task, () -> task.list().update(Collections.nCopies(200_000, 2L)), LIMIT);
     }
@@ -117,7 +117,7 @@ class MemoryTest {
   static final class Grow {
     public static void main(String[] args) throws Exception {
       Storage storage = new Storage(Path.of(args[0]));
-      try (Task task = Task.onAlder().open()) {
+      try (Task task = Task.withoutSpilling().open()) {
         var state = task.state(new ValueStateDescriptor<>("text", StringSerializer.INSTANCE));
         for (int id = 1; ; id++) {
           for (int key = 0; key < id * 4_000; key++) {
@@ -134,15 +134,16 @@ class MemoryTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"close", "dispose"})
-  void endingTheBackendFreesTheTreeThoughItsStatesAreStillHeld(String how) throws Exception {
+  @CsvSource({"close, true", "dispose, true", "close, false", "dispose, false"})
+  void endingTheBackendFreesTheTreeThoughItsStatesAreStillHeld(String how, boolean spill)
+      throws Exception {
     Storage storage = new Storage(directory);
-    try (Task task = Task.onAlder().open()) {
+    try (Task task = Task.onAlder(AlderOptions.SPILL.key(), String.valueOf(spill)).open()) {
       storage.checkpoint(task.fill(1000, 1), 1);
       var pending = storage.start(task.fill(10, 2), 2, CheckpointType.CHECKPOINT);
       ValueState<Long> state = task.value();
       WeakReference<OrderedMap> tree = new WeakReference<>(store(task).tree());
-      long others = MemoryBudget.process().usedBytes() - task.metric("heapBytes");
+      long others = MemoryBudget.process().usedBytes() - (spill ? 0 : task.metric("heapBytes"));
 
       if (how.equals("close")) {
         task.backend.close();
@@ -163,7 +164,7 @@ class MemoryTest {
   void deletedMapEntriesAndTimersLeaveNothingToCrawlThrough() throws Exception {
     Storage storage = new Storage(directory);
     KeyedStateHandle checkpoint;
-    try (Task task = Task.onAlder().open()) {
+    try (Task task = Task.withoutSpilling().open()) {
       var timers = States.timers(task.backend);
       MapState<Integer, Long> map = task.key("a").map();
       for (int i = 0; i < 500_000; i++) {

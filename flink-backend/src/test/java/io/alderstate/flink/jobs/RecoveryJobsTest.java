@@ -176,7 +176,7 @@ class RecoveryJobsTest {
   @Test
   void finishedJobGivesAllItsMemoryBack() throws Exception {
     long before = MemoryBudget.process().usedBytes();
-    finish(job.withStateV2(), "alder", 2);
+    finish(job.withStateV2(), "alder", 2, AlderOptions.SPILL.key(), "false");
     Await.until("memory is back", () -> MemoryBudget.process().usedBytes() <= before);
   }
 
@@ -184,7 +184,15 @@ class RecoveryJobsTest {
   void memoryLimitFailsATaskThatCatchesEveryException() {
     String limit = AlderOptions.MAX_BYTES.key();
     StreamExecutionEnvironment env =
-        Clusters.environment("alder", 1, limit, "1mb", "restart-strategy.type", "none");
+        Clusters.environment(
+            "alder",
+            1,
+            limit,
+            "1mb",
+            AlderOptions.SPILL.key(),
+            "false",
+            "restart-strategy.type",
+            "none");
     env.fromSequence(0, 200_000)
         .keyBy(number -> number, Types.LONG)
         .process(new DeadLetters())

@@ -31,6 +31,16 @@ public final class Backends {
         .createFromConfig(config(settings), Backends.class.getClassLoader());
   }
 
+  /** Returns a backend that fails at its limit, and checkpoints as a base and deltas. */
+  public static AlderStateBackend withoutSpilling(String... settings) {
+    return alder(settings).configure(config(AlderOptions.SPILL.key(), "false"), null);
+  }
+
+  /** Returns {@code backend} with a limit that all of the process's state shares. */
+  public static AlderStateBackend limited(AlderStateBackend backend, String limit) {
+    return backend.configure(config(AlderOptions.MAX_BYTES.key(), limit), null);
+  }
+
   /** Loads {@code alder}, {@code rocksdb} or {@code hashmap} as a job would. */
   public static StateBackend named(String name, String... settings) throws Exception {
     Configuration config = config(settings).set(StateBackendOptions.STATE_BACKEND, type(name));

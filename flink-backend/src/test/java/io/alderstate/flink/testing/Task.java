@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
+import org.apache.flink.api.common.ExecutionConfig;
 import org.apache.flink.api.common.JobID;
 import org.apache.flink.api.common.state.CheckpointListener;
 import org.apache.flink.api.common.state.ListState;
@@ -63,6 +64,8 @@ public final class Task implements AutoCloseable {
     private Consumer<Closeable> cancellation = registry -> {};
     private ClassLoader userCode = Task.class.getClassLoader();
 
+    private final ExecutionConfig job = new ExecutionConfig();
+
     private Builder(StateBackend factory) {
       this.factory = factory;
     }
@@ -88,6 +91,11 @@ public final class Task implements AutoCloseable {
           LocalRecoveryConfig.backupAndRecoveryEnabled(
               new LocalSnapshotDirectoryProviderImpl(
                   directory.toFile(), new JobID(), new JobVertexID(), 0));
+      return this;
+    }
+
+    public Builder compressed(boolean compressed) {
+      job.setUseSnapshotCompression(compressed);
       return this;
     }
 
@@ -129,12 +137,17 @@ public final class Task implements AutoCloseable {
     return on(Backends.alder(settings));
   }
 
+  public static Builder withoutSpilling(String... settings) {
+    return on(Backends.withoutSpilling(settings));
+  }
+
   private Task(Builder plan) throws Exception {
     environment =
         MockEnvironment.builder()
             .setTaskName("the task")
             .setTaskManagerRuntimeInfo(plan.taskManager)
             .setUserCodeClassLoader(plan.userCode)
+            .setExecutionConfig(plan.job)
             .setManagedMemorySize(64 << 20)
             .setTaskStateManager(
                 TestTaskStateManager.builder().setLocalRecoveryConfig(plan.local).build())
@@ -215,7 +228,11 @@ public final class Task implements AutoCloseable {
   }
 
   public long metric(String name) {
-    return ((Number) gauges.get(name).getValue()).longValue();
+    return gauge(name).longValue();
+  }
+
+  public Number gauge(String name) {
+    return (Number) gauges.get(name).getValue();
   }
 
   @Override

@@ -2,7 +2,6 @@ package io.alderstate.flink.internal.checkpoint;
 
 import io.alderstate.Cursor;
 import io.alderstate.Direction;
-import io.alderstate.Engine;
 import io.alderstate.KeyRange;
 import io.alderstate.OrderedMap;
 import io.alderstate.flink.internal.state.ListChunks;
@@ -41,6 +40,7 @@ final class CanonicalEntries<K> extends ConcatenatedCursor {
   private final Iterator<KeyedStateHandle> handles;
   private final ClassLoader userCode;
   private final StorageConnection connection;
+  private final GroupSorter sorter;
 
   private TypeSerializer<K> keySerializer;
   private String fileName = "";
@@ -63,6 +63,7 @@ final class CanonicalEntries<K> extends ConcatenatedCursor {
     this.keySerializer = keySerializer;
     this.userCode = userCode;
     this.connection = new StorageConnection(cancellation);
+    this.sorter = new GroupSorter(store.options());
   }
 
   /** Returns the key serializer, reconfigured if the keys that were read need it. */
@@ -97,6 +98,7 @@ final class CanonicalEntries<K> extends ConcatenatedCursor {
   @Override
   void closeFiles() {
     connection.close();
+    sorter.close();
   }
 
   private ThrowingIterator<KeyGroup> open(KeyedStateHandle handle)
@@ -121,7 +123,7 @@ final class CanonicalEntries<K> extends ConcatenatedCursor {
 
   private Cursor sorted(ThrowingIterator<KeyGroupEntry> entries)
       throws IOException, StateMigrationException {
-    OrderedMap sorted = Engine.DEFAULT.newMap();
+    OrderedMap sorted = sorter.next();
     while (entries.hasNext()) {
       put(entries.next(), sorted);
     }

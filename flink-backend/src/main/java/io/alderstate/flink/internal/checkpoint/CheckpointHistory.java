@@ -6,7 +6,7 @@ import java.util.Set;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Decides which earlier checkpoint an incremental one builds on. Any thread may call it. */
+/** Decides which earlier checkpoint a delta builds on. Any thread may call it. */
 final class CheckpointHistory {
   /*
    * Flink deletes a file once no retained checkpoint lists it. Any checkpoint that was started may
@@ -104,13 +104,23 @@ final class CheckpointHistory {
     }
   }
 
-  synchronized void close() {
-    closed = true;
+  synchronized boolean hasParent() {
+    return parent != null;
+  }
+
+  /** Lets go of both snapshots. */
+  synchronized void clear() {
     dropNewest();
     dropParent();
   }
 
-  private void dropNewest() {
+  synchronized void close() {
+    closed = true;
+    clear();
+  }
+
+  /** Says that no delta will build on the checkpoint started last. */
+  synchronized void dropNewest() {
     if (newest != null) {
       newest.release();
     }

@@ -2,9 +2,12 @@ package io.alderstate.flink.internal.checkpoint;
 
 import io.alderstate.flink.internal.state.StateInfo;
 import io.alderstate.flink.internal.state.StateStore;
+import io.alderstate.flink.internal.state.StoreOptions;
+import io.alderstate.tiered.FileSnapshot;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RunnableFuture;
 import org.apache.flink.api.common.typeutils.TypeSerializer;
 import org.apache.flink.core.fs.CloseableRegistry;
@@ -21,7 +24,12 @@ import org.apache.flink.runtime.state.StreamStateHandle;
 
 /**
  * The synchronous part of a task's checkpoints and native savepoints. It takes a snapshot of the
- * tree and chooses between a base and a delta; no step depends on the size of the state.
+ * tree and chooses what to write; no step depends on the size of the state.
+ *
+ * <p>With spilling on, an incremental checkpoint is the tree's sorted files. Otherwise it is a base
+ * or a delta, streamed from the snapshot. Until they spill, two kinds of task keep to the second
+ * way: one that builds on a restored chain, until a new base is due, and one with a state that asks
+ * for {@code cleanupFullSnapshot}, which only a base can honour.
  */
 public final class Checkpointer {
   /** A chain that holds this many times the live bytes is mostly waste, and is replaced. */
@@ -29,9 +37,10 @@ public final class Checkpointer {
 
   private final StateStore store;
   private final boolean incremental;
-  private final int maxChainLength;
+
   private final LocalRecoveryConfig localRecovery;
   private final CheckpointHistory history = new CheckpointHistory();
+  private final FileHistory sortedFiles = new FileHistory();
   private final UUID backendId = UUID.randomUUID();
 
   private long generation;
@@ -39,15 +48,11 @@ public final class Checkpointer {
   private volatile long lastDeltaBytes;
   private volatile int chainLength;
 
-  /** Creates a checkpointer whose first checkpoint is a base. */
-  public Checkpointer(
-      StateStore store,
-      boolean incremental,
-      int maxChainLength,
-      LocalRecoveryConfig localRecovery) {
+  /** Creates a checkpointer whose first checkpoint uploads everything. */
+  public Checkpointer(StateStore store, boolean incremental, LocalRecoveryConfig localRecovery) {
     this.store = store;
     this.incremental = incremental;
-    this.maxChainLength = maxChainLength;
+
     this.localRecovery = localRecovery;
   }
 
@@ -61,6 +66,12 @@ public final class Checkpointer {
       followsRestore = true;
       chainLength = chain.size();
     }
+    if (incremental && !restore.reusableFiles().isEmpty()) {
+      sortedFiles.reset(restore.reusableFiles());
+      chainLength = restore.reusableFiles().size();
+    }
+    // The snapshot that a delta needs would take the room of the entries in use.
+    store.onFirstSpill(history::clear);
   }
 
   /** Runs the synchronous part, on the task's thread, and returns the asynchronous one. */
@@ -82,11 +93,16 @@ public final class Checkpointer {
     ByteBuffer serializers = Manifest.describe(keySerializer, states);
     SharedSnapshot snapshot = new SharedSnapshot(store.tree().snapshot());
 
+    boolean reuses = sharing == SnapshotType.SharingFilesStrategy.FORWARD_BACKWARD;
+    boolean filters = states.stream().anyMatch(state -> state.filter() != null);
+    StoreOptions kept = store.options();
     CheckpointHistory.Parent parent = null;
+    // A stream cannot be compressed, but it can leave expired entries out.
+    boolean sorted = kept.spill() && kept.compress() && !filters;
     if (shared) {
+      boolean chains = !kept.spill() || ((filters || history.hasParent()) && !store.hasSpilled());
       // Only a base drops expired entries, and the restored one may predate that setting.
-      boolean cleansUp = followsRestore && states.stream().anyMatch(s -> s.filter() != null);
-      if (cleansUp || sharing != SnapshotType.SharingFilesStrategy.FORWARD_BACKWARD) {
+      if (!chains || !reuses || (followsRestore && filters)) {
         history.dropParent();
       }
       followsRestore = false;
@@ -96,6 +112,13 @@ public final class Checkpointer {
               snapshot,
               chain -> isWorthExtending(chain, snapshot),
               chain -> reserve(chain, streams));
+      sorted = kept.spill() && parent == null && !(chains && filters);
+      if (sorted) {
+        history.dropNewest();
+      }
+      if (!sorted || !reuses) {
+        sortedFiles.reset(List.of());
+      }
     }
     boolean isCheckpoint = !type.isSavepoint();
     Upload upload =
@@ -103,14 +126,18 @@ public final class Checkpointer {
             new Upload.Source(
                 store.layout(), store.keyGroups(), states, generation, serializers, snapshot),
             parent,
+            sorted
+                ? sortedFiles.begin(
+                    checkpointId, flushBeside(snapshot), shared, streams::couldReuseStateHandle)
+                : null,
             new Upload.Target(
                 backendId,
                 shared,
                 isCheckpoint ? LocalCopy.of(localRecovery, checkpointId, backendId) : null),
-            (chain, deltaBytes) -> {
-              history.uploaded(snapshot, chain);
+            (files, deltaBytes) -> {
+              history.uploaded(snapshot, files);
               if (isCheckpoint) {
-                chainLength = chain.size();
+                chainLength = files.size();
                 lastDeltaBytes = deltaBytes;
               }
             });
@@ -119,22 +146,33 @@ public final class Checkpointer {
         .snapshot(checkpointId, timestamp, streams, options);
   }
 
+  /**
+   * The snapshot is needed only if the local disk fails, and counts against the limit till then.
+   */
+  private CompletableFuture<FileSnapshot> flushBeside(SharedSnapshot snapshot) {
+    CompletableFuture<FileSnapshot> flush = store.tiered().flush();
+    var unused = flush.thenRun(snapshot.get()::close);
+    return flush;
+  }
+
   /** Takes the notice that a checkpoint is complete. Old and unknown ids are ignored. */
   public void confirmed(long checkpointId) {
     history.confirmed(checkpointId);
+    sortedFiles.confirmed(checkpointId);
   }
 
   /** Takes the notice that a checkpoint will never complete. */
   public void aborted(long checkpointId) {
     history.aborted(checkpointId);
+    sortedFiles.aborted(checkpointId);
   }
 
-  /** Returns the size of the last checkpoint's delta: zero if it wrote a base or had no changes. */
+  /** Returns the size of the files that the last checkpoint added: zero if it reused none. */
   public long lastDeltaBytes() {
     return lastDeltaBytes;
   }
 
-  /** Returns the number of files, base and deltas, that the last checkpoint lists. */
+  /** Returns the number of files that the last checkpoint lists. */
   public int chainLength() {
     return chainLength;
   }
@@ -146,7 +184,8 @@ public final class Checkpointer {
 
   private boolean isWorthExtending(List<Segment> chain, SharedSnapshot state) {
     long chainBytes = chain.stream().mapToLong(Segment::entryBytes).sum();
-    return chain.size() < maxChainLength && chainBytes <= MAX_CHAIN_TO_STATE * state.get().bytes();
+    return chain.size() < store.options().maxChainLength()
+        && chainBytes <= MAX_CHAIN_TO_STATE * state.get().bytes();
   }
 
   /** With file merging, the TaskManager decides what can be reused, and must be told of it. */

@@ -1,11 +1,17 @@
 package io.alderstate.flink.internal.checkpoint;
 
+import static java.util.Objects.requireNonNull;
+
+import io.alderstate.runs.FileManifest;
+import io.alderstate.tiered.FileSnapshot;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
 import org.apache.flink.core.fs.CloseableRegistry;
 import org.apache.flink.core.fs.FileSystem;
@@ -26,9 +32,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One checkpoint's directory on the TaskManager, for local recovery. It holds the whole chain,
- * earlier files as hard links, so Flink can delete each directory by itself. A failure here costs
- * the local copy and never the checkpoint.
+ * One checkpoint's directory on the TaskManager, for local recovery. It holds all of its files, as
+ * hard links where they exist already, so Flink can delete each directory by itself. A failure here
+ * costs the local copy and never the checkpoint.
  */
 final class LocalCopy {
   private static final Logger LOG = LoggerFactory.getLogger(LocalCopy.class);
@@ -77,17 +83,28 @@ final class LocalCopy {
     }
   }
 
-  /** Adds the files that earlier checkpoints wrote. Returns null if the copy failed. */
+  /** Adds the files that were not written through {@link #tee}. Returns null if the copy failed. */
   @Nullable KeyedStateHandle complete(
       List<Segment> chain,
+      @Nullable FileSnapshot sorted,
       KeyGroupRange keyGroups,
       boolean shared,
       CloseableRegistry cancellation) {
     if (!failed) {
       try {
         List<IncrementalKeyedStateHandle.HandleAndLocalPath> remote = new ArrayList<>();
+        Map<String, FileManifest.StoredFile> stored = new HashMap<>();
+        if (sorted != null) {
+          sorted.manifest().files().forEach(file -> stored.put(file.name(), file));
+        }
         for (Segment segment : chain) {
-          add(segment, cancellation);
+          if (!isHereOrLinked(segment)) {
+            if (sorted != null) {
+              sorted.link(requireNonNull(stored.get(segment.name())), file(segment.name()));
+            } else {
+              download(segment, cancellation);
+            }
+          }
           remote.add(
               IncrementalKeyedStateHandle.HandleAndLocalPath.of(segment.remote(), segment.name()));
         }
@@ -110,15 +127,17 @@ final class LocalCopy {
     FileUtils.deleteDirectoryQuietly(directory.toFile());
   }
 
-  private void add(Segment segment, CloseableRegistry cancellation) throws IOException {
+  /** Comes first: where the spill directory is on another disk, only a new file is then copied. */
+  private boolean isHereOrLinked(Segment segment) throws IOException {
     Path target = file(segment.name());
-    if (Files.exists(target) || (segment.local() != null && link(segment.local(), target))) {
-      return;
-    }
-    // After a restore from remote storage, or when Flink has deleted the parent's directory.
+    return Files.exists(target) || (segment.local() != null && link(segment.local(), target));
+  }
+
+  /** After a restore from remote storage, or when Flink has deleted the parent's directory. */
+  private void download(Segment segment, CloseableRegistry cancellation) throws IOException {
     try (InputStream in = segment.remote().openInputStream()) {
       cancellation.registerCloseable(in);
-      Files.copy(in, target);
+      Files.copy(in, file(segment.name()));
     }
   }
 

@@ -3,6 +3,7 @@ package io.alderstate.flink.internal.checkpoint;
 import io.alderstate.flink.internal.state.StateInfo;
 import io.alderstate.log.LogReader;
 import io.alderstate.log.LogWriter;
+import io.alderstate.runs.FileManifest;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
@@ -16,6 +17,7 @@ import org.apache.flink.core.memory.DataOutputSerializer;
 import org.apache.flink.runtime.state.KeyedBackendSerializationProxy;
 import org.apache.flink.runtime.state.StreamStateHandle;
 import org.apache.flink.runtime.state.metainfo.StateMetaInfoSnapshot;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Says what a native snapshot holds. It is the metadata of a log file without entries, which gives
@@ -24,18 +26,26 @@ import org.apache.flink.runtime.state.metainfo.StateMetaInfoSnapshot;
  * <pre>
  * int    version of this list and of the entries' layout
  * long   generation
- * int    number of files; then for each, oldest first, its name (UTF) and entry bytes (long)
+ * ...    version 1: the number of files (int); for each, oldest first, name (UTF), entry bytes (long)
+ *        version 2: a {@link FileManifest}
  * ...    Flink's description of the key serializer and of each state, in order of state id
  * </pre>
  *
  * @param generation above that of every snapshot that the writing task was restored from. It orders
  *     snapshots where checkpoint ids cannot: Flink's changelog counts from 1 again.
- * @param files the entry bytes of each file by name, oldest first
+ * @param files the entry bytes of each file by name, oldest first; zero for sorted files
+ * @param sorted null for a base and its deltas
  */
 record Manifest<K>(
-    long generation, Map<String, Long> files, KeyedBackendSerializationProxy<K> serializers) {
+    long generation,
+    Map<String, Long> files,
+    @Nullable FileManifest sorted,
+    KeyedBackendSerializationProxy<K> serializers) {
   static final String FILE_NAME = "manifest";
-  static final int VERSION = 1;
+  static final int VERSION = 2;
+
+  /** Still written for a base and its deltas, so that earlier releases can read those. */
+  private static final int CHAIN_VERSION = 1;
 
   /** Serializes the last part. Serializers are not thread-safe, so the task's thread does it. */
   static ByteBuffer describe(TypeSerializer<?> keySerializer, List<StateInfo> states)
@@ -46,15 +56,24 @@ record Manifest<K>(
     return out.wrapAsByteBuffer();
   }
 
-  static void write(long generation, ByteBuffer serializers, List<Segment> chain, OutputStream file)
+  static void write(
+      long generation,
+      ByteBuffer serializers,
+      List<Segment> chain,
+      @Nullable FileManifest sorted,
+      OutputStream file)
       throws IOException {
     DataOutputSerializer out = new DataOutputSerializer(1024);
-    out.writeInt(VERSION);
+    out.writeInt(sorted == null ? CHAIN_VERSION : VERSION);
     out.writeLong(generation);
-    out.writeInt(chain.size());
-    for (Segment segment : chain) {
-      out.writeUTF(segment.name());
-      out.writeLong(segment.entryBytes());
+    if (sorted != null) {
+      sorted.write(out);
+    } else {
+      out.writeInt(chain.size());
+      for (Segment segment : chain) {
+        out.writeUTF(segment.name());
+        out.writeLong(segment.entryBytes());
+      }
     }
     out.write(serializers.array(), serializers.arrayOffset(), serializers.remaining());
     new LogWriter(file, out.getCopyOfBuffer()).finish();
@@ -77,11 +96,16 @@ record Manifest<K>(
     }
     long generation = in.readLong();
     Map<String, Long> files = new LinkedHashMap<>();
-    for (int left = in.readInt(); left > 0; left--) {
-      files.put(in.readUTF(), in.readLong());
+    FileManifest sorted = version == CHAIN_VERSION ? null : FileManifest.read(in);
+    if (sorted != null) {
+      sorted.files().forEach(stored -> files.put(stored.name(), 0L));
+    } else {
+      for (int left = in.readInt(); left > 0; left--) {
+        files.put(in.readUTF(), in.readLong());
+      }
     }
     KeyedBackendSerializationProxy<K> serializers = new KeyedBackendSerializationProxy<>(userCode);
     serializers.read(in);
-    return new Manifest<>(generation, files, serializers);
+    return new Manifest<>(generation, files, sorted, serializers);
   }
 }

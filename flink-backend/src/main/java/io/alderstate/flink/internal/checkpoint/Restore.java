@@ -13,6 +13,7 @@ import org.apache.flink.api.common.typeutils.TypeSerializer;
 import org.apache.flink.api.common.typeutils.TypeSerializerSchemaCompatibility;
 import org.apache.flink.api.common.typeutils.TypeSerializerSnapshot;
 import org.apache.flink.core.fs.CloseableRegistry;
+import org.apache.flink.runtime.checkpoint.filemerging.FileMergingSnapshotManager;
 import org.apache.flink.runtime.state.IncrementalKeyedStateHandle;
 import org.apache.flink.runtime.state.KeyGroupRange;
 import org.apache.flink.runtime.state.KeyedStateHandle;
@@ -32,6 +33,7 @@ public final class Restore<K> {
 
   private TypeSerializer<K> keySerializer;
   private List<Segment> reusableChain = List.of();
+  private List<Segment> reusableFiles = List.of();
   private long generation;
 
   /** Prepares to restore {@code task}'s handles. */
@@ -51,7 +53,8 @@ public final class Restore<K> {
     for (KeyedStateHandle handle : handles) {
       if (handle instanceof SavepointKeyedStateHandle) {
         canonical.add(handle);
-      } else if (handle instanceof IncrementalKeyedStateHandle own && StoredChain.isAlders(own)) {
+      } else if (handle instanceof IncrementalKeyedStateHandle own
+          && StoredSnapshot.isAlders(own)) {
         saved.add(
             new Saved<>(own, Manifest.read(own.getMetaDataStateHandle(), userCode, cancellation)));
       } else {
@@ -82,6 +85,11 @@ public final class Restore<K> {
     return reusableChain;
   }
 
+  /** Returns the restored sorted files that the next checkpoint need not upload. */
+  List<Segment> reusableFiles() {
+    return reusableFiles;
+  }
+
   /** Returns the highest generation among the restored snapshots, or zero. */
   long generation() {
     return generation;
@@ -92,9 +100,9 @@ public final class Restore<K> {
    * whole until a task writes its own, so after two rescales a task can get one base twice, or
    * beside a newer one that replaces part of it.
    */
-  private List<StoredChain> newestOfEachGroup(List<Saved<K>> newestFirst)
+  private List<StoredSnapshot> newestOfEachGroup(List<Saved<K>> newestFirst)
       throws IOException, StateMigrationException {
-    List<StoredChain> chains = new ArrayList<>();
+    List<StoredSnapshot> chains = new ArrayList<>();
     int end = store.keyGroups().getEndKeyGroup();
     int first = store.keyGroups().getStartKeyGroup();
     while (first <= end) {
@@ -120,7 +128,7 @@ public final class Restore<K> {
     return -1;
   }
 
-  private StoredChain describe(Saved<K> saved, KeyGroupRange keyGroups)
+  private StoredSnapshot describe(Saved<K> saved, KeyGroupRange keyGroups)
       throws IOException, StateMigrationException {
     Manifest<K> manifest = saved.manifest();
     adoptKeyFormat(manifest.serializers().getKeySerializerSnapshot());
@@ -128,7 +136,7 @@ public final class Restore<K> {
         manifest.serializers().getStateMetaInfoSnapshots().stream()
             .map(state -> store.states().restore(state).id())
             .toList();
-    return new StoredChain(saved.handle(), keyGroups, manifest.files(), stateIds);
+    return new StoredSnapshot(saved.handle(), keyGroups, manifest, stateIds, store.layout());
   }
 
   private void adoptKeyFormat(TypeSerializerSnapshot<K> stored) throws StateMigrationException {
@@ -147,15 +155,42 @@ public final class Restore<K> {
   private void loadNative(List<Saved<K>> saved) throws IOException, StateMigrationException {
     saved.sort(Comparator.comparingLong(snapshot -> -snapshot.manifest().generation()));
     generation = saved.isEmpty() ? 0 : saved.get(0).manifest().generation();
-    List<StoredChain> chains = newestOfEachGroup(saved);
-    try (Cursor entries = new RestoredEntries(store, chains, cancellation, tempDirectory)) {
+    List<StoredSnapshot> parts = newestOfEachGroup(saved);
+    if (parts.isEmpty()) {
+      return;
+    }
+    boolean rescaled =
+        handles.size() > 1 || !saved.get(0).handle().getKeyGroupRange().equals(store.keyGroups());
+    if (store.options().spill()
+        && parts.stream().allMatch(part -> part.sorted() != null && part.keepsStateIds())) {
+      adoptSortedFiles(parts, rescaled);
+      return;
+    }
+    try (Cursor entries = new RestoredEntries(store, parts, cancellation, tempDirectory)) {
       store.load(entries);
     }
-    // After a rescale the files hold key groups of other tasks, or too few.
-    if (handles.size() == 1
-        && chains.size() == 1
-        && saved.get(0).handle().getKeyGroupRange().equals(store.keyGroups())) {
-      reusableChain = chains.get(0).sharedSegments();
+    // After a rescale a chain holds key groups of other tasks, or too few.
+    if (!rescaled && parts.get(0).sorted() == null) {
+      reusableChain = parts.get(0).sharedSegments();
+    }
+  }
+
+  /**
+   * After a rescale several tasks may list one file, which the JobManager keeps while any does. But
+   * a merged file is deleted by a TaskManager, which knows only its own tasks.
+   */
+  private void adoptSortedFiles(List<StoredSnapshot> parts, boolean rescaled) throws IOException {
+    try (StorageConnection connection = new StorageConnection(cancellation)) {
+      SortedFileSource files = new SortedFileSource(parts, connection);
+      files.restore(store.tiered());
+      reusableFiles =
+          parts.stream()
+              .flatMap(part -> part.sharedSegments().stream())
+              .filter(file -> files.needs(file.name()))
+              .filter(
+                  file ->
+                      !(rescaled && FileMergingSnapshotManager.isFileMergingHandle(file.remote())))
+              .toList();
     }
   }
 }

@@ -2,21 +2,22 @@ package io.alderstate.flink.internal.checkpoint;
 
 import io.alderstate.Cursor;
 import io.alderstate.Direction;
-import io.alderstate.Engine;
 import io.alderstate.KeyRange;
 import io.alderstate.OrderedMap;
 import io.alderstate.flink.internal.state.KeyLayout;
+import io.alderstate.flink.internal.state.ScratchDirectory;
 import io.alderstate.flink.internal.state.StateStore;
 import io.alderstate.log.LogReader;
 import io.alderstate.log.Replay;
+import io.alderstate.runs.StoredEntries;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.Iterator;
 import java.util.List;
-import java.util.PrimitiveIterator;
-import java.util.stream.IntStream;
 import org.apache.flink.core.fs.CloseableRegistry;
 import org.apache.flink.runtime.state.KeyGroupRange;
 import org.apache.flink.util.IOUtils;
@@ -24,80 +25,92 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * All that a task restores from native snapshots, as one ascending run for a bulk load. It reads
- * only the sections of the task's key groups, and has one chain's files open at a time.
+ * only the task's key groups, and has one snapshot's files open at a time.
  */
 final class RestoredEntries extends ConcatenatedCursor {
   private final StateStore store;
-  private final Iterator<StoredChain> chains;
+  private final Iterator<StoredSnapshot> snapshots;
   private final StorageConnection connection;
   private final Path tempDirectory;
-  private final List<LogReader> files = new ArrayList<>();
+  private final GroupSorter sorter;
 
-  private @Nullable StoredChain chain;
+  /** What the current snapshot has open, in the order of closing. */
+  private final Deque<AutoCloseable> open = new ArrayDeque<>();
 
-  /** The key groups of {@link #chain} that are still to be renumbered. */
-  private PrimitiveIterator.OfInt groups = IntStream.empty().iterator();
+  /** A snapshot that is being renumbered, with its entries on the first of the next key group. */
+  private record Rest(StoredSnapshot snapshot, Cursor entries) {}
 
-  /** Takes chains whose key groups ascend, do not overlap, and all belong to the store. */
+  private @Nullable Rest rest;
+
+  /** Takes snapshots whose key groups ascend, do not overlap, and all belong to the store. */
   RestoredEntries(
       StateStore store,
-      List<StoredChain> chains,
+      List<StoredSnapshot> snapshots,
       CloseableRegistry cancellation,
       Path tempDirectory) {
     this.store = store;
-    this.chains = chains.iterator();
+    this.snapshots = snapshots.iterator();
     this.connection = new StorageConnection(cancellation);
     this.tempDirectory = tempDirectory;
+    this.sorter = new GroupSorter(store.options());
   }
 
   @Override
   @Nullable Cursor nextPart() {
-    while (chain == null || !groups.hasNext()) {
-      if (!chains.hasNext()) {
+    while (rest == null) {
+      closeSnapshot();
+      if (!snapshots.hasNext()) {
         return null;
       }
-      chain = open(chains.next());
-      KeyGroupRange range = chain.keyGroups();
-      if (chain.keepsStateIds()) {
-        return replay(range.getStartKeyGroup(), range.getEndKeyGroup());
+      StoredSnapshot snapshot = snapshots.next();
+      Cursor entries;
+      try {
+        entries = snapshot.sorted() == null ? openChain(snapshot) : openSortedFiles(snapshot);
+      } catch (IOException e) {
+        throw new UncheckedIOException(e.getMessage(), e);
       }
-      groups =
-          files.stream()
-              .flatMapToInt(file -> IntStream.of(file.sections()))
-              .filter(range::contains)
-              .distinct()
-              .sorted()
-              .iterator();
+      if (snapshot.keepsStateIds()) {
+        return entries;
+      }
+      open.push(entries);
+      rest = entries.next() ? new Rest(snapshot, entries) : null;
     }
-    return renumbered(chain, groups.nextInt());
+    return renumberedGroup(rest.snapshot(), rest.entries());
   }
 
-  private StoredChain open(StoredChain next) {
-    closeFiles();
-    try {
-      next.open(files, connection, tempDirectory);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e.getMessage(), e);
-    }
-    return next;
+  private Cursor openChain(StoredSnapshot snapshot) throws IOException {
+    List<LogReader> files = new ArrayList<>();
+    open.push(() -> IOUtils.closeAllQuietly(files));
+    snapshot.open(files, connection, tempDirectory);
+    KeyGroupRange groups = snapshot.keyGroups();
+    return Replay.of(
+        files.stream()
+            .map(file -> file.read(groups.getStartKeyGroup(), groups.getEndKeyGroup()))
+            .toList());
   }
 
-  private Cursor replay(int first, int last) {
-    return Replay.of(files.stream().map(file -> file.read(first, last)).toList());
+  private Cursor openSortedFiles(StoredSnapshot snapshot) throws IOException {
+    ScratchDirectory scratch = ScratchDirectory.in(store.options().localDirs());
+    open.push(scratch);
+    StoredEntries files = new SortedFileSource(List.of(snapshot), connection).open(scratch.path());
+    open.push(files);
+    return files.cursor(KeyRange.all());
   }
 
   /**
    * Tasks number states in the order they first use them, so after scaling down the numbers can
    * differ. New numbers change the order within a key group, which is sorted again on the side.
    */
-  private Cursor renumbered(StoredChain source, int group) {
+  private Cursor renumberedGroup(StoredSnapshot source, Cursor entries) {
     KeyLayout layout = store.layout();
-    OrderedMap sorted = Engine.DEFAULT.newMap();
-    try (Cursor entries = replay(group, group)) {
-      while (entries.next()) {
-        byte[] key = entries.key();
-        int stateId = source.newStateId(layout.stateId(key));
-        sorted.put(layout.withStateId(layout.withoutStateId(key), stateId), entries.value());
+    OrderedMap sorted = sorter.next();
+    byte[] key = entries.key();
+    for (int group = layout.group(key); layout.group(key) == group; key = entries.key()) {
+      int stateId = source.newStateId(layout.stateId(key));
+      sorted.put(layout.withStateId(layout.withoutStateId(key), stateId), entries.value());
+      if (!entries.next()) {
+        rest = null;
+        break;
       }
     }
     return sorted.cursor(KeyRange.all(), Direction.ASCENDING);
@@ -105,8 +118,13 @@ final class RestoredEntries extends ConcatenatedCursor {
 
   @Override
   void closeFiles() {
-    IOUtils.closeAllQuietly(files);
-    files.clear();
+    closeSnapshot();
+    sorter.close();
+  }
+
+  private void closeSnapshot() {
+    IOUtils.closeAllQuietly(open);
+    open.clear();
     connection.close();
   }
 }

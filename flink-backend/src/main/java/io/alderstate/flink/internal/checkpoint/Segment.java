@@ -8,10 +8,10 @@ import org.apache.flink.runtime.state.StreamStateHandle;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One file of a chain.
+ * One file of a checkpoint: a sorted file, a base or a delta.
  *
  * @param name unique; the file carries it too, so that no other can pass for it
- * @param entryBytes the total length of the file's keys and values
+ * @param entryBytes the total length of the keys and values of a base or delta
  * @param remote the file in checkpoint storage; never a placeholder
  * @param local a copy on this machine that may be gone by now, or null
  */
@@ -25,6 +25,11 @@ record Segment(String name, long entryBytes, StreamStateHandle remote, @Nullable
   /** Tells Alder's files from those of other backends, whose handles have the same class. */
   static boolean isName(String name) {
     return name.startsWith(PREFIX);
+  }
+
+  boolean isSameUploadAs(@Nullable Segment other) {
+    return other != null
+        && remote.getStreamStateHandleID().equals(other.remote.getStreamStateHandleID());
   }
 
   Segment withLocal(@Nullable Path copy) {

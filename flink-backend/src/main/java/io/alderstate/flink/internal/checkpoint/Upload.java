@@ -4,11 +4,14 @@ import static java.util.Objects.requireNonNull;
 
 import io.alderstate.flink.internal.state.KeyLayout;
 import io.alderstate.flink.internal.state.StateInfo;
+import io.alderstate.runs.FileManifest;
+import io.alderstate.tiered.FileSnapshot;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
 import org.apache.flink.core.fs.CloseableRegistry;
 import org.apache.flink.runtime.checkpoint.CheckpointOptions;
@@ -55,14 +58,25 @@ final class Upload
 
   private final Source source;
   private final CheckpointHistory.@Nullable Parent parent;
+  private final FileHistory.@Nullable Started flush;
   private final Target target;
   private final Listener listener;
   private final List<StreamStateHandle> written = new ArrayList<>();
+  private final List<Segment> chain = new ArrayList<>();
+  private final List<IncrementalKeyedStateHandle.HandleAndLocalPath> files = new ArrayList<>();
 
+  /**
+   * Saves the files of {@code flush} if it succeeds, and else a delta on {@code parent} or a base.
+   */
   Upload(
-      Source source, CheckpointHistory.@Nullable Parent parent, Target target, Listener listener) {
+      Source source,
+      CheckpointHistory.@Nullable Parent parent,
+      FileHistory.@Nullable Started flush,
+      Target target,
+      Listener listener) {
     this.source = source;
     this.parent = parent;
+    this.flush = flush;
     this.target = target;
     this.listener = listener;
   }
@@ -77,6 +91,9 @@ final class Upload
     source.snapshot().release();
     if (parent != null) {
       parent.snapshot().release();
+    }
+    if (flush != null) {
+      flush.release();
     }
   }
 
@@ -103,32 +120,29 @@ final class Upload
 
   private SnapshotResult<KeyedStateHandle> run(
       long checkpointId, CheckpointStreamFactory streams, CloseableRegistry cancellation)
-      throws IOException {
-    List<Segment> chain = new ArrayList<>(parent == null ? List.of() : parent.chain());
-    List<IncrementalKeyedStateHandle.HandleAndLocalPath> files = new ArrayList<>();
-    chain.forEach(reused -> files.add(listing(reused.placeholder(), reused)));
-
-    long deltaBytes = 0;
-    SegmentWriter entries =
-        new SegmentWriter(source, parent == null ? null : parent.snapshot().get());
-    if (entries.isNeeded()) {
-      String name = Segment.newName(parent == null);
-      CheckpointedStateScope scope =
-          target.shared() ? CheckpointedStateScope.SHARED : CheckpointedStateScope.EXCLUSIVE;
-      StreamStateHandle file =
-          write(name, scope, streams, cancellation, out -> entries.write(name, out));
-      Segment segment = new Segment(name, entries.entryBytes(), file, null);
-      chain.add(segment);
-      files.add(listing(file, segment));
-      deltaBytes = parent == null ? 0 : file.getStateSize();
+      throws IOException, InterruptedException {
+    FileSnapshot sorted = flush == null ? null : flush.awaitFiles(cancellation);
+    if (flush != null && sorted != null) {
+      addSortedFiles(sorted, flush.reused(), streams, cancellation);
+    } else {
+      addBaseOrDelta(streams, cancellation);
     }
+    long deltaBytes = chain.size() > written.size() ? bytesWritten() : 0;
+
     StreamStateHandle manifest =
         write(
             Manifest.FILE_NAME,
+            target.local(),
             CheckpointedStateScope.EXCLUSIVE,
             streams,
             cancellation,
-            out -> Manifest.write(source.generation(), source.serializers(), chain, out));
+            out ->
+                Manifest.write(
+                    source.generation(),
+                    source.serializers(),
+                    chain,
+                    sorted == null ? null : sorted.manifest(),
+                    out));
 
     KeyedStateHandle remote =
         new IncrementalRemoteKeyedStateHandle(
@@ -138,29 +152,81 @@ final class Upload
             target.shared() ? files : new ArrayList<>(),
             target.shared() ? new ArrayList<>() : files,
             manifest,
-            written.stream().mapToLong(StreamStateHandle::getStateSize).sum());
+            bytesWritten());
     LocalCopy copy = target.local();
     KeyedStateHandle local =
         copy == null
             ? null
-            : copy.complete(chain, source.keyGroups(), target.shared(), cancellation);
+            : copy.complete(chain, sorted, source.keyGroups(), target.shared(), cancellation);
     if (cancellation.isClosed()) {
       throw new IOException("Checkpoint " + checkpointId + " was cancelled.");
     }
     chain.replaceAll(s -> s.withLocal(copy == null || local == null ? null : copy.file(s.name())));
+    if (flush != null) {
+      flush.uploaded(List.copyOf(chain));
+    }
     listener.uploaded(List.copyOf(chain), deltaBytes);
     return local == null ? SnapshotResult.of(remote) : SnapshotResult.withLocalState(remote, local);
   }
 
+  private void addSortedFiles(
+      FileSnapshot sorted,
+      Map<String, Segment> reused,
+      CheckpointStreamFactory streams,
+      CloseableRegistry cancellation)
+      throws IOException {
+    // With file merging, the TaskManager deletes what it is not told of.
+    streams.reusePreviousStateHandle(reused.values().stream().map(Segment::remote).toList());
+    for (FileManifest.StoredFile file : sorted.manifest().files()) {
+      Segment stored = reused.get(file.name());
+      if (stored != null) {
+        list(stored, stored.placeholder());
+      } else {
+        StreamStateHandle remote =
+            write(file.name(), null, scope(), streams, cancellation, out -> sorted.copy(file, out));
+        list(new Segment(file.name(), 0, remote, null), remote);
+      }
+    }
+  }
+
+  private void addBaseOrDelta(CheckpointStreamFactory streams, CloseableRegistry cancellation)
+      throws IOException {
+    if (parent != null) {
+      parent.chain().forEach(reused -> list(reused, reused.placeholder()));
+    }
+    SegmentWriter entries =
+        new SegmentWriter(source, parent == null ? null : parent.snapshot().get());
+    if (entries.isNeeded()) {
+      String name = Segment.newName(parent == null);
+      StreamStateHandle remote =
+          write(
+              name,
+              target.local(),
+              scope(),
+              streams,
+              cancellation,
+              out -> entries.write(name, out));
+      list(new Segment(name, entries.entryBytes(), remote, null), remote);
+    }
+  }
+
+  private CheckpointedStateScope scope() {
+    return target.shared() ? CheckpointedStateScope.SHARED : CheckpointedStateScope.EXCLUSIVE;
+  }
+
+  private long bytesWritten() {
+    return written.stream().mapToLong(StreamStateHandle::getStateSize).sum();
+  }
+
   private StreamStateHandle write(
       String name,
+      @Nullable LocalCopy copy,
       CheckpointedStateScope scope,
       CheckpointStreamFactory streams,
       CloseableRegistry cancellation,
       ThrowingConsumer<OutputStream, IOException> content)
       throws IOException {
     CheckpointStateOutputStream remote = streams.createCheckpointStateOutputStream(scope);
-    LocalCopy copy = target.local();
     // Closing a stream that was not finished deletes what it wrote.
     try (CheckpointStreamWithResultProvider out =
         copy == null
@@ -183,8 +249,8 @@ final class Upload
     }
   }
 
-  private static IncrementalKeyedStateHandle.HandleAndLocalPath listing(
-      StreamStateHandle file, Segment segment) {
-    return IncrementalKeyedStateHandle.HandleAndLocalPath.of(file, segment.name());
+  private void list(Segment segment, StreamStateHandle listedAs) {
+    chain.add(segment);
+    files.add(IncrementalKeyedStateHandle.HandleAndLocalPath.of(listedAs, segment.name()));
   }
 }

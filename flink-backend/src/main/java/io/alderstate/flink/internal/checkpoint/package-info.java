@@ -1,7 +1,7 @@
 /**
- * Internal. Checkpoints, savepoints and restore. A native snapshot is a manifest and a chain of
- * files in the format of {@code io.alderstate.log}: a base, then deltas, with a section per key
- * group. A canonical savepoint is in Flink's format.
+ * Internal. Checkpoints, savepoints and restore. A native snapshot is a manifest and either the
+ * tree's sorted files or a chain in the format of {@code io.alderstate.log}: a base, then deltas,
+ * with a section per key group. A canonical savepoint is in Flink's format.
  */
 @NullMarked
 package io.alderstate.flink.internal.checkpoint;

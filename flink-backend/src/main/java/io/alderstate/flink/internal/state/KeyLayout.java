@@ -7,6 +7,7 @@ import io.alderstate.OrderedView;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.apache.flink.runtime.state.CompositeKeySerializationUtils;
+import org.apache.flink.runtime.state.KeyGroupRange;
 
 /**
  * The layout of the tree's entries.
@@ -72,6 +73,13 @@ public final class KeyLayout {
         group = group(key) + (stateId(key) < stateId ? 0 : 1);
       }
     }
+  }
+
+  /** Returns the keys of all states in some key groups. */
+  public KeyRange range(KeyGroupRange groups) {
+    return KeyRange.of(
+        Arrays.copyOf(prefix(groups.getStartKeyGroup(), 0), groupBytes),
+        Arrays.copyOf(prefix(groups.getEndKeyGroup() + 1, 0), groupBytes));
   }
 
   /** Returns the keys of one state in one key group. */

@@ -11,7 +11,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.PrimitiveIterator;
-import java.util.Spliterator;
 import java.util.Spliterators;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -20,6 +19,7 @@ import org.apache.flink.api.common.typeutils.TypeSerializer;
 import org.apache.flink.api.java.tuple.Tuple2;
 import org.apache.flink.core.memory.DataInputDeserializer;
 import org.apache.flink.runtime.state.CompositeKeySerializationUtils;
+import org.apache.flink.util.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /** Lists the keys of states as they were when the scan began, whatever is written meanwhile. */
@@ -31,6 +31,7 @@ final class KeyScan<K> {
   private final CurrentKey<K> template;
   private final TypeSerializer<K> keySerializer;
   private final Snapshot snapshot;
+  private final List<Entries<?>> walks = new ArrayList<>();
 
   KeyScan(StateStore store, CurrentKey<K> template) {
     this.store = store;
@@ -44,7 +45,7 @@ final class KeyScan<K> {
     Source<N> source = store.states().scanSource(state);
     Stream<Tuple2<K, N>> found =
         source == null ? Stream.empty() : stream(new Entries<>(source, null, List.of()));
-    return found.onClose(snapshot::close);
+    return found.onClose(this::close);
   }
 
   /** Returns each key that any of the states holds in {@code namespace} once. */
@@ -59,10 +60,17 @@ final class KeyScan<K> {
         earlier.add(source);
       }
     }
-    return found.map(entry -> entry.f0).onClose(snapshot::close);
+    return found.map(entry -> entry.f0).onClose(this::close);
   }
 
-  private static <T> Stream<T> stream(Spliterator<T> entries) {
+  /** A cursor that was left midway would keep the snapshot's memory and files. */
+  private void close() {
+    walks.forEach(walk -> IOUtils.closeQuietly(walk.cursor));
+    snapshot.close();
+  }
+
+  private <N> Stream<Tuple2<K, N>> stream(Entries<N> entries) {
+    walks.add(entries);
     return StreamSupport.stream(entries, false);
   }
 

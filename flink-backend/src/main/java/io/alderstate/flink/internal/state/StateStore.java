@@ -1,60 +1,92 @@
 package io.alderstate.flink.internal.state;
 
 import io.alderstate.Cursor;
-import io.alderstate.Engine;
 import io.alderstate.OrderedMap;
 import io.alderstate.internal.MemoryAccount;
 import io.alderstate.internal.MemoryBudget;
+import io.alderstate.tiered.SpillListener;
+import io.alderstate.tiered.SpillMetrics;
+import io.alderstate.tiered.TieredMap;
+import java.nio.file.Path;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.ToLongFunction;
 import org.apache.flink.runtime.state.KeyGroupRange;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * What all threads of a task share: the one tree with its memory limit, and the registry of states.
- * Writes that can grow the tree go through this class. Only the registry, and the memory budget as
- * it measures, take a lock.
+ * Writes that can grow the tree go through this class. While the state fits in memory, only the
+ * registry, and the memory budget as it measures, take a lock.
  *
  * <p>One call of the job, such as a list update or a merge, can be several writes. So a refused
  * write ends the store and the task, even if the job catches the exception: what is half made must
- * be neither read nor saved.
+ * be neither read nor saved. So does a spill file that cannot be read or written.
  */
 public final class StateStore implements AutoCloseable {
-  private record Contents(OrderedMap tree, MemoryAccount account) {}
+  private static final Logger LOG = LoggerFactory.getLogger(StateStore.class);
 
+  /** The tree has an account if it cannot spill, and a directory if it can. */
+  private record Contents(
+      OrderedMap tree, @Nullable MemoryAccount account, @Nullable ScratchDirectory directory) {}
+
+  private final String operator;
+  private final StoreOptions options;
   private final KeyGroupRange keyGroups;
   private final int numberOfKeyGroups;
   private final KeyLayout layout;
   private final Consumer<Exception> failTask;
   private final StateRegistry states;
+  private final CompletableFuture<Void> firstSpill = new CompletableFuture<>();
 
   /** Null once closed. Nothing else keeps the tree, so states that outlive the task do not. */
   private volatile @Nullable Contents contents;
 
-  private volatile @Nullable Exception failure;
+  private final AtomicReference<@Nullable Exception> failure = new AtomicReference<>();
 
   /**
-   * Creates an empty store that throws what {@code refusal} makes rather than pass the limit.
+   * Creates an empty store. With spilling off, it throws what {@code refusal} makes rather than
+   * pass the limit.
    *
-   * @param failTask called on the writing thread if the contents can no longer be trusted
+   * @param operator what the log calls the owner
+   * @param failTask called once, on any thread, if the contents can no longer be trusted
    */
   public StateStore(
-      Engine engine,
+      String operator,
+      StoreOptions options,
       KeyGroupRange keyGroups,
       int numberOfKeyGroups,
       ClassLoader userCode,
-      long memoryLimit,
       Function<MemoryBudget.Shortfall, RuntimeException> refusal,
       Consumer<Exception> failTask) {
+    this.operator = operator;
+    this.options = options;
     this.failTask = failTask;
     this.keyGroups = keyGroups;
     this.numberOfKeyGroups = numberOfKeyGroups;
     this.layout = new KeyLayout(numberOfKeyGroups);
     this.states = new StateRegistry(this, userCode);
-    OrderedMap tree = engine.newMap();
-    this.contents =
-        new Contents(tree, MemoryBudget.process().open(engine, tree, memoryLimit, refusal));
+    long limit = options.memoryLimit();
+    if (options.spill()) {
+      ScratchDirectory directory = ScratchDirectory.in(options.localDirs());
+      contents =
+          new Contents(
+              options.openTiered(directory, limit, new Events(directory.path())), null, directory);
+    } else {
+      OrderedMap tree = options.engine().newMap();
+      contents =
+          new Contents(
+              tree, MemoryBudget.process().open(options.engine(), tree, limit, refusal), null);
+    }
+  }
+
+  /** Returns the tree of a store that has spilling on. */
+  public TieredMap tiered() {
+    return (TieredMap) tree();
   }
 
   /** Returns the tree, for reads, removals and snapshots. */
@@ -70,7 +102,9 @@ public final class StateStore implements AutoCloseable {
   void put(byte[] key, int keyLength, byte[] value, int valueLength) {
     Contents open = open();
     try {
-      open.account().checkPut(key, keyLength, valueLength);
+      if (open.account() != null) {
+        open.account().checkPut(key, keyLength, valueLength);
+      }
       open.tree().put(key, keyLength, value, valueLength);
     } catch (RuntimeException refused) {
       fail(refused);
@@ -80,8 +114,7 @@ public final class StateStore implements AutoCloseable {
 
   /** Fails the task and closes the store. Every later use, snapshots included, names the cause. */
   void fail(Exception cause) {
-    if (isOpen()) {
-      failure = cause;
+    if (isOpen() && failure.compareAndSet(null, cause)) {
       try {
         failTask.accept(cause);
       } finally {
@@ -92,13 +125,40 @@ public final class StateStore implements AutoCloseable {
 
   /** Bulk-loads entries, within the memory limit. */
   public void load(Cursor sorted) {
-    open().account().load(sorted);
+    Contents open = open();
+    if (open.account() != null) {
+      open.account().load(sorted);
+    } else {
+      open.tree().load(sorted);
+    }
   }
 
   /** Returns a figure of the tree, or zero once closed: metrics may be read at any time. */
   public long measure(ToLongFunction<OrderedMap> figure) {
     Contents current = contents;
     return current == null ? 0 : figure.applyAsLong(current.tree());
+  }
+
+  /** Returns the figures of spilling, or null if that is off or the store is closed. */
+  public @Nullable SpillMetrics spillMetrics() {
+    Contents current = contents;
+    return current != null && current.tree() instanceof TieredMap tiered ? tiered.metrics() : null;
+  }
+
+  /** Returns true if the state has ever outgrown memory, or is not yet loaded after a restore. */
+  public boolean hasSpilled() {
+    SpillMetrics now = spillMetrics();
+    return firstSpill.isDone() || (now != null && now.spilled());
+  }
+
+  /** Runs {@code action}, which must not block, when the state first outgrows memory. */
+  public void onFirstSpill(Runnable action) {
+    var unused = firstSpill.thenRun(action);
+  }
+
+  /** Returns how the state is kept. */
+  public StoreOptions options() {
+    return options;
   }
 
   /** Returns the key groups that this task owns. */
@@ -125,13 +185,17 @@ public final class StateStore implements AutoCloseable {
     return contents != null;
   }
 
-  /** Lets go of the tree. A thread that is inside it finishes that call; its next one throws. */
+  /** Lets go of the tree and its files. A thread that is inside it throws by its next call. */
   @Override
   public void close() {
     Contents closing = contents;
     contents = null;
-    if (closing != null) {
+    if (closing != null && closing.account() != null) {
       closing.account().close();
+    }
+    if (closing != null && closing.directory() != null) {
+      ((TieredMap) closing.tree()).close();
+      closing.directory().close();
     }
   }
 
@@ -144,10 +208,41 @@ public final class StateStore implements AutoCloseable {
   }
 
   private IllegalStateException closed() {
-    Exception cause = failure;
+    Exception cause = failure.get();
     return cause == null
         ? new IllegalStateException("The Alder state backend of this task is closed.")
         : new IllegalStateException(
             "The Alder state backend of this task has failed. " + cause.getMessage(), cause);
+  }
+
+  private final class Events implements SpillListener {
+    private final Path directory;
+
+    Events(Path directory) {
+      this.directory = directory;
+    }
+
+    @Override
+    public void spilled() {
+      LOG.info(
+          "{} has outgrown its share of the memory limit ({}), and spills to {}.",
+          operator,
+          MemoryBudget.describe(options.memoryLimit()),
+          directory);
+      firstSpill.complete(null);
+    }
+
+    @Override
+    public void filesDropped(RuntimeException cause) {
+      LOG.warn(
+          "{} goes on without local files, since all its state is in memory. Its next checkpoint uploads the whole state. {}",
+          operator,
+          cause.getMessage());
+    }
+
+    @Override
+    public void failed(RuntimeException cause) {
+      fail(cause);
+    }
   }
 }

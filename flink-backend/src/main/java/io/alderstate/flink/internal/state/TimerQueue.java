@@ -76,7 +76,7 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
     int groups = store.keyGroups().getNumberOfKeyGroups();
     this.tournament = new ArrayList<>(Collections.nCopies(2 * groups, null));
     this.leafOfGroupZero = groups - store.keyGroups().getStartKeyGroup();
-    groupsWithTimers().forEach(this::reload);
+    groupsWithTimers().forEach(group -> reload(group, store.layout().prefix(group, state.id())));
   }
 
   @Override
@@ -93,7 +93,7 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
     }
     lastAdded.clear();
     store.tree().remove(head.entry);
-    reload(head.group);
+    reload(head.group, KeyRange.successor(head.entry));
     return head.timer;
   }
 
@@ -119,7 +119,7 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
       return false;
     }
     boolean led = leads(group);
-    reload(group);
+    reload(group, KeyRange.successor(key.getCopyOfBuffer()));
     return led;
   }
 
@@ -187,8 +187,11 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
     return earliest != null && earliest.group == group;
   }
 
-  private void reload(int group) {
-    KeyRange timers = store.layout().range(group, state.id());
+  /**
+   * Callers seek past the last head: files keep a tombstone for each timer that fired before it.
+   */
+  private void reload(int group, byte[] from) {
+    KeyRange timers = KeyRange.of(from, store.layout().range(group, state.id()).end());
     try (Cursor first = store.tree().cursor(timers, Direction.ASCENDING)) {
       setHead(group, first.next() ? first.key() : null);
     }

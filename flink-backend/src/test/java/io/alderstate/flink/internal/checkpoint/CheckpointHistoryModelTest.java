@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.alderstate.Engine;
 import io.alderstate.flink.AlderOptions;
+import io.alderstate.flink.AlderStateBackend;
 import io.alderstate.flink.testing.Backends;
 import io.alderstate.flink.testing.Storage;
 import io.alderstate.flink.testing.Task;
@@ -31,6 +32,7 @@ import org.apache.flink.runtime.state.StateUtil;
 import org.apache.flink.util.concurrent.FutureUtils;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /**
@@ -63,7 +65,9 @@ class CheckpointHistoryModelTest {
   private final Deque<Checkpoint> retained = new ArrayDeque<>();
   private final List<Notice> notices = new ArrayList<>();
   private Random random;
-  private StateBackend backend;
+  private Mode mode;
+  private AlderStateBackend backend;
+  private boolean hasSpilled;
   private Storage storage;
   private ModelledJob job;
   private int retention;
@@ -78,13 +82,29 @@ class CheckpointHistoryModelTest {
 
   private Storage unclaimedStorage;
 
-  static LongStream seeds() {
-    return LongStream.range(0, Boolean.getBoolean("alder.stress") ? 2000 : 24);
+  /** Where the job keeps its state. */
+  enum Mode {
+    WITHOUT_SPILLING,
+    IN_MEMORY,
+    SPILLED,
+    /** One of the others, chosen anew at each restart. */
+    SWITCHING
+  }
+
+  static Stream<Arguments> histories() {
+    boolean stress = Boolean.getBoolean("alder.stress");
+    return Stream.of(Mode.values())
+        .flatMap(
+            mode ->
+                LongStream.range(0, stress ? 2000 : mode == Mode.WITHOUT_SPILLING ? 24 : 8)
+                    .mapToObj(seed -> Arguments.of(mode, seed)));
   }
 
   @ParameterizedTest
-  @MethodSource("seeds")
-  void everyRetainedCheckpointRestoresExactlyAndNoFileIsOrphaned(long seed) throws Exception {
+  @MethodSource("histories")
+  void everyRetainedCheckpointRestoresExactlyAndNoFileIsOrphaned(Mode mode, long seed)
+      throws Exception {
+    this.mode = mode;
     random = new Random(seed);
     boolean incremental = seed % 8 != 7;
     backend =
@@ -97,7 +117,7 @@ class CheckpointHistoryModelTest {
             String.valueOf(incremental));
     retention = 1 + (int) (seed % 2);
     storage = new Storage(directory.resolve("first"));
-    job = new ModelledJob(backend, 1 + random.nextInt(3), List.of(), Map.of());
+    job = new ModelledJob(nextBackend(), 1 + random.nextInt(3), List.of(), Map.of());
     try {
       for (int step = 0; step < STEPS; step++) {
         step();
@@ -116,6 +136,16 @@ class CheckpointHistoryModelTest {
                 .flatMap(handle -> Storage.filesOf(handle).stream())
                 .toList());
     assertThat(longestChain).matches(length -> incremental ? length >= 2 : length == 1);
+    assertThat(hasSpilled || mode != Mode.SPILLED).as("it spilled").isTrue();
+  }
+
+  private StateBackend nextBackend() {
+    return switch (mode == Mode.SWITCHING ? Mode.values()[random.nextInt(3)] : mode) {
+      case WITHOUT_SPILLING ->
+          backend.configure(Backends.config(AlderOptions.SPILL.key(), "false"), null);
+      case SPILLED -> Backends.limited(backend, "4kb");
+      default -> backend;
+    };
   }
 
   private void step() throws Exception {
@@ -175,7 +205,10 @@ class CheckpointHistoryModelTest {
       KeyedStateHandle handle = storage.register(result, checkpoint.id);
       checkpoint.acknowledged.add(handle);
       longestChain = Math.max(longestChain, Storage.chainLength(handle));
-      if (!sawAbort.contains(uploader)) {
+      if (mode == Mode.SPILLED) {
+        hasSpilled |= uploader.gauge("memoryReadRatio").doubleValue() < 1;
+      }
+      if (mode == Mode.WITHOUT_SPILLING && !sawAbort.contains(uploader)) {
         assertThat(Storage.chainLength(handle)).isLessThanOrEqualTo(4);
       }
     }
@@ -262,7 +295,7 @@ class CheckpointHistoryModelTest {
     job.close();
     Checkpoint from = unclaimed != null ? unclaimed : retained.peekLast();
     if (from == null) {
-      job = new ModelledJob(backend, parallelism, List.of(), Map.of());
+      job = new ModelledJob(nextBackend(), parallelism, List.of(), Map.of());
       return;
     }
     if (unclaimed == null && random.nextInt(3) == 0) {
@@ -271,13 +304,16 @@ class CheckpointHistoryModelTest {
       storage = new Storage(directory.resolve("after " + from.id));
       retained.clear();
     }
-    job = new ModelledJob(backend, parallelism, from.acknowledged, from.contents);
+    job = new ModelledJob(nextBackend(), parallelism, from.acknowledged, from.contents);
   }
 
   private void assertRestores(Checkpoint checkpoint) throws Exception {
     try (ModelledJob restored =
         new ModelledJob(
-            Backends.alder(), 1 + random.nextInt(2), checkpoint.acknowledged, Map.of())) {
+            mode == Mode.SWITCHING ? nextBackend() : Backends.alder(),
+            1 + random.nextInt(2),
+            checkpoint.acknowledged,
+            Map.of())) {
       assertThat(restored.read()).as("checkpoint " + checkpoint.id).isEqualTo(checkpoint.contents);
     }
   }

@@ -28,6 +28,9 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+/**
+ * Bases and deltas. {@link SortedFilesCheckpointTest} has the checkpoints of a task that can spill.
+ */
 class IncrementalCheckpointTest {
   private static final int KEYS = 5000;
 
@@ -37,7 +40,7 @@ class IncrementalCheckpointTest {
   @BeforeEach
   void open(@TempDir Path directory) throws Exception {
     storage = new Storage(directory);
-    task = Task.onAlder(AlderOptions.MAX_CHAIN_LENGTH.key(), "4").open().fill(KEYS, 0);
+    task = Task.withoutSpilling(AlderOptions.MAX_CHAIN_LENGTH.key(), "4").open().fill(KEYS, 0);
   }
 
   @AfterEach

@@ -3,6 +3,7 @@ package io.alderstate.flink.internal.checkpoint;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.alderstate.flink.AlderOptions;
 import io.alderstate.flink.testing.Await;
 import io.alderstate.flink.testing.Backends;
 import io.alderstate.flink.testing.Storage;
@@ -27,6 +28,7 @@ import org.apache.flink.core.fs.FileSystem;
 import org.apache.flink.core.fs.LimitedConnectionsFileSystem;
 import org.apache.flink.runtime.checkpoint.CheckpointType;
 import org.apache.flink.runtime.state.BackendBuildingException;
+import org.apache.flink.runtime.state.IncrementalKeyedStateHandle;
 import org.apache.flink.runtime.state.KeyedStateHandle;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -70,10 +72,25 @@ class RemoteStorageTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"alder, 1, 1", "alder, 1, 4", "alder, 4, 4", "alder, 3, 2", "rocksdb, 1, 1"})
-  void tasksRestoreSideBySideThroughOneConnection(String backend, int before, int after)
-      throws Exception {
-    var factory = Backends.named(backend, "execution.checkpointing.incremental", "true");
+  @CsvSource({
+    "alder, true, 1, 1",
+    "alder, true, 1, 4",
+    "alder, true, 3, 2",
+    "alder, false, 1, 1",
+    "alder, false, 1, 4",
+    "alder, false, 4, 4",
+    "alder, false, 3, 2",
+    "rocksdb, false, 1, 1"
+  })
+  void tasksRestoreSideBySideThroughOneConnection(
+      String backend, String spill, int before, int after) throws Exception {
+    var factory =
+        Backends.named(
+            backend,
+            "execution.checkpointing.incremental",
+            "true",
+            AlderOptions.SPILL.key(),
+            spill);
     List<KeyedStateHandle> saved = new ArrayList<>();
     for (int index = 0; index < before; index++) {
       try (Task task = Task.on(factory).subtask(index, before).open()) {
@@ -107,7 +124,17 @@ class RemoteStorageTest {
   }
 
   @Test
-  void restoreNeedsNoLocalDisk() throws Exception {
+  void sortedFilesTakeOneRequestEach() throws Exception {
+    KeyedStateHandle checkpoint = sortedFiles();
+
+    assertRestores(Task.onAlder(), List.of(checkpoint));
+
+    assertThat(WatchedFileSystem.requests)
+        .hasValue(1 + ((IncrementalKeyedStateHandle) checkpoint).getSharedStateHandles().size());
+  }
+
+  @Test
+  void restoreOfAChainNeedsNoLocalDisk() throws Exception {
     Path broken = Files.createFile(directory.resolve("not a directory"));
     assertRestores(Task.onAlder().tempFilesIn(broken), List.of(longChain()));
   }
@@ -142,12 +169,18 @@ class RemoteStorageTest {
 
   /** On a mounted share, storage and the local copy have one scheme, and so one limit. */
   @ParameterizedTest
-  @ValueSource(strings = {WatchedFileSystem.SCHEME, "file"})
-  void localCopiesAreFetchedWrittenAndReadWithinTheLimit(String scheme) throws Exception {
+  @CsvSource({
+    WatchedFileSystem.SCHEME + ", false",
+    "file, false",
+    WatchedFileSystem.SCHEME + ", true",
+    "file, true"
+  })
+  void localCopiesAreFetchedWrittenAndReadWithinTheLimit(String scheme, boolean sorted)
+      throws Exception {
     storage = new Storage(directory.resolve("remote"), scheme);
     Task.Builder withCopies = Task.onAlder().localCopiesIn(directory.resolve("local"));
     KeyedStateHandle local;
-    try (Task task = withCopies.restore(longChain())) {
+    try (Task task = withCopies.restore(sorted ? sortedFiles() : longChain())) {
       write(task, Task.KEY_GROUPS, CHECKPOINTS + 1, 5);
       local = storage.upload(task, 31, CheckpointType.CHECKPOINT).getTaskLocalSnapshot();
     }
@@ -157,10 +190,22 @@ class RemoteStorageTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"chain, 0", "chain, 500000", "chain, 4000000", "canonical, 0", "canonical, 500000"})
+  @CsvSource({
+    "chain, 0",
+    "chain, 500000",
+    "chain, 4000000",
+    "sorted, 500000",
+    "canonical, 0",
+    "canonical, 500000"
+  })
   void cancellingEndsARestoreThatStorageDoesNotAnswer(String kind, long afterBytes)
       throws Exception {
-    KeyedStateHandle saved = kind.equals("chain") ? longChain() : savepoint(true);
+    KeyedStateHandle saved =
+        switch (kind) {
+          case "chain" -> longChain();
+          case "sorted" -> sortedFiles();
+          default -> savepoint(true);
+        };
     WatchedFileSystem.stallAt = afterBytes;
     CompletableFuture<Closeable> cancellation = new CompletableFuture<>();
     Future<?> restore =
@@ -215,8 +260,14 @@ class RemoteStorageTest {
     }
   }
 
-  private KeyedStateHandle longChain() throws Exception {
+  private KeyedStateHandle sortedFiles() throws Exception {
     try (Task task = Task.onAlder().open()) {
+      return checkpoints(task);
+    }
+  }
+
+  private KeyedStateHandle longChain() throws Exception {
+    try (Task task = Task.withoutSpilling().open()) {
       KeyedStateHandle last = checkpoints(task);
       assertThat(task.metric("chainLength")).isEqualTo(CHECKPOINTS);
       return last;

@@ -3,6 +3,7 @@ package io.alderstate.flink.internal.checkpoint;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.alderstate.flink.AlderOptions;
 import io.alderstate.flink.testing.Backends;
 import io.alderstate.flink.testing.Storage;
 import io.alderstate.flink.testing.Task;
@@ -32,14 +33,23 @@ import org.apache.flink.util.InstantiationUtil;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
+@ParameterizedClass(name = "spill={0}")
+@ValueSource(booleans = {false, true})
 class RestoreTest {
   private static final int KEYS = 2000;
 
   @TempDir Path directory;
   private Storage storage;
+  private final boolean spill;
+
+  RestoreTest(boolean spill) {
+    this.spill = spill;
+  }
 
   @BeforeEach
   void open() throws IOException {
@@ -66,7 +76,7 @@ class RestoreTest {
       Files.write(file, intact);
     }
     assertThat(MemoryBudget.process().usedBytes()).isLessThanOrEqualTo(used);
-    Task.onAlder().restore(checkpoint).close();
+    alder().restore(checkpoint).close();
   }
 
   @Test
@@ -79,7 +89,7 @@ class RestoreTest {
 
   @Test
   void truncatedCanonicalSavepointFailsByName() throws Exception {
-    try (Task task = Task.onAlder().open().fill(KEYS, 1)) {
+    try (Task task = alder().open().fill(KEYS, 1)) {
       KeyedStateHandle savepoint = storage.canonicalSavepoint(task);
       Path file = storage.files().get(0);
       Files.write(file, Arrays.copyOf(Files.readAllBytes(file), (int) Files.size(file) - 5));
@@ -94,7 +104,7 @@ class RestoreTest {
     var manifest = new ByteStreamStateHandle("future", file.toByteArray());
     assertThatThrownBy(
             () -> Manifest.read(manifest, getClass().getClassLoader(), new CloseableRegistry()))
-        .hasMessageContainingAll("future", "format version 2", "up to version 1", "Upgrade");
+        .hasMessageContainingAll("future", "format version 3", "up to version 2", "Upgrade");
   }
 
   @ParameterizedTest
@@ -106,23 +116,23 @@ class RestoreTest {
     try (Task task = Task.on(other).open().fill(10, 1)) {
       for (KeyedStateHandle snapshot :
           List.of(storage.checkpoint(task, 1), storage.nativeSavepoint(task, 2))) {
-        assertThatThrownBy(() -> Task.onAlder().restore(snapshot))
+        assertThatThrownBy(() -> alder().restore(snapshot))
             .hasMessageContainingAll("another state backend", "take a canonical savepoint");
       }
     }
   }
 
   @Test
-  void scaledUpTaskReadsNoByteOfAnotherTasksKeyGroups() throws Exception {
-    KeyedStateHandle checkpoint = baseAndDelta();
+  void scaledUpTaskReadsNoByteOfAnotherTasksKeyGroupsInABase() throws Exception {
+    KeyedStateHandle checkpoint = baseAndDelta(Task.withoutSpilling());
     Path base = Storage.filesOf(checkpoint).get(1);
     byte[] bytes = Files.readAllBytes(base);
     Arrays.fill(bytes, bytes.length / 10, bytes.length / 3, (byte) 0);
     Files.write(base, bytes);
 
-    assertThatThrownBy(() -> Task.onAlder().subtask(0, 2).restore(checkpoint))
+    assertThatThrownBy(() -> alder().subtask(0, 2).restore(checkpoint))
         .hasMessageContaining("damaged");
-    try (Task task = Task.onAlder().subtask(1, 2).restore(checkpoint)) {
+    try (Task task = alder().subtask(1, 2).restore(checkpoint)) {
       assertThat(task.metric("entries"))
           .isEqualTo(
               IntStream.range(0, KEYS).filter(key -> task.owns(key, Task.KEY_GROUPS)).count());
@@ -138,7 +148,7 @@ class RestoreTest {
     assertHolds(expected, old, old);
 
     KeyedStateHandle middle;
-    try (Task task = Task.onAlder().subtask(1, 3).restore(old)) {
+    try (Task task = alder().subtask(1, 3).restore(old)) {
       for (int key = 0; key < KEYS; key += 2) {
         if (task.owns(key, Task.KEY_GROUPS)) {
           task.key(key).value().clear();
@@ -150,15 +160,14 @@ class RestoreTest {
     assertHolds(expected, old, middle, old);
     assertHolds(expected, middle, old);
 
-    try (Task task = Task.onAlder().restore(old, middle).fill(KEYS, 3)) {
+    try (Task task = alder().restore(old, middle).fill(KEYS, 3)) {
       IntStream.range(0, KEYS).forEach(key -> expected.put("" + key, 3L));
       assertHolds(expected, middle, storage.nativeSavepoint(task, 1), old);
     }
   }
 
-  private static void assertHolds(Map<String, Long> expected, KeyedStateHandle... bases)
-      throws Exception {
-    try (Task task = Task.onAlder().restore(bases)) {
+  private void assertHolds(Map<String, Long> expected, KeyedStateHandle... bases) throws Exception {
+    try (Task task = alder().restore(bases)) {
       for (int key = 0; key < KEYS; key++) {
         assertThat(task.key(key).value().value()).isEqualTo(expected.get("" + key));
       }
@@ -193,7 +202,7 @@ class RestoreTest {
     try (Task task = withLocalCopies().restore(baseAndDelta())) {
       KeyedStateHandle local = checkpoint(task.fill(1, 9), 3).getTaskLocalSnapshot();
       FileUtils.deleteDirectory(directory.resolve("remote").toFile());
-      try (Task restored = Task.onAlder().restore(local)) {
+      try (Task restored = alder().restore(local)) {
         assertThat(restored.metric("chainLength")).isEqualTo(3);
         assertThat(restored.key(0).value().value()).isEqualTo(9);
       }
@@ -207,14 +216,18 @@ class RestoreTest {
       Files.createFile(directory.resolve("local"));
       SnapshotResult<KeyedStateHandle> result = checkpoint(task, 1);
       assertThat(result.getTaskLocalSnapshot()).isNull();
-      try (Task restored = Task.onAlder().restore(result.getJobManagerOwnedSnapshot())) {
+      try (Task restored = alder().restore(result.getJobManagerOwnedSnapshot())) {
         assertThat(restored.metric("entries")).isEqualTo(KEYS);
       }
     }
   }
 
+  private Task.Builder alder() {
+    return Task.onAlder(AlderOptions.SPILL.key(), String.valueOf(spill));
+  }
+
   private Task.Builder withLocalCopies() {
-    return Task.onAlder().localCopiesIn(directory.resolve("local"));
+    return alder().localCopiesIn(directory.resolve("local"));
   }
 
   private SnapshotResult<KeyedStateHandle> checkpoint(Task task, long id) throws Exception {
@@ -225,14 +238,18 @@ class RestoreTest {
   }
 
   private KeyedStateHandle baseAndDelta() throws Exception {
-    try (Task task = Task.onAlder().open()) {
+    return baseAndDelta(alder());
+  }
+
+  private KeyedStateHandle baseAndDelta(Task.Builder writer) throws Exception {
+    try (Task task = writer.open()) {
       storage.checkpoint(task.fill(KEYS, 1), 1);
       return storage.checkpoint(task.fill(100, 2), 2);
     }
   }
 
-  private static void assertRefused(KeyedStateHandle checkpoint, Path file) {
-    assertThatThrownBy(() -> Task.onAlder().restore(checkpoint))
+  private void assertRefused(KeyedStateHandle checkpoint, Path file) {
+    assertThatThrownBy(() -> alder().restore(checkpoint))
         .isInstanceOf(BackendBuildingException.class)
         .hasMessageContaining(file.toString());
   }

@@ -29,8 +29,11 @@ import java.util.regex.Pattern;
 final class FlinkFaults {
   private static final Pattern COMPLETED = Pattern.compile(FlinkTarget.COMPLETED + "(\\d+)");
 
-  /** A restore opens at least a base for each of the four keyed operators. */
+  /** A restore opens at least one file for each of the four keyed operators. */
   private static final int FILES_RESTORED = 4;
+
+  /** It reads from each of them at least once. */
+  private static final int ACCESSES_OF_A_RESTORE = 2 * FILES_RESTORED;
 
   @SuppressWarnings("ArrayRecordComponent") // It is never compared, and nobody changes the bytes.
   private record Original(Path file, byte[] bytes) {}
@@ -79,7 +82,10 @@ final class FlinkFaults {
 
   private boolean killDuringRestore(Random random) throws IOException {
     target.awaitCheckpoint();
-    killAt("a restore", nth(random.nextInt(20), FlinkFaults::isRestoring), this::restoreRemotely);
+    killAt(
+        "a restore",
+        nth(random.nextInt(ACCESSES_OF_A_RESTORE), FlinkFaults::isRestoring),
+        this::restoreRemotely);
     replaceTaskManager(random);
     return true;
   }
@@ -102,7 +108,7 @@ final class FlinkFaults {
     requireNoRestartSince(starts);
 
     CompletableFuture<Access> failed = new CompletableFuture<>();
-    Predicate<Access> chosen = nth(random.nextInt(20), FlinkFaults::isRestoring);
+    Predicate<Access> chosen = nth(random.nextInt(ACCESSES_OF_A_RESTORE), FlinkFaults::isRestoring);
     storage.interfere(
         access -> {
           if (chosen.test(access) && failed.complete(access)) {
@@ -135,21 +141,29 @@ final class FlinkFaults {
     return delayed.get() > 0;
   }
 
-  /** Local copies fail in the middle of a base. Checkpoints must go on completing. */
+  /**
+   * A flush or merge fails midway. The state is in memory, so checkpoints must go on completing.
+   */
   private boolean fillDisk(Random random) throws InterruptedException {
     long starts = ends.starts();
     ProcessLog log = ProcessLog.fromNow(target.log());
     Disk.fill(target.taskManager(), random.nextLong(64 << 10, 512 << 10));
-    rig.await("a local copy to fail", () -> log.has("gets no local copy"));
+    rig.await("a local file to fail", () -> log.has("goes on without local files"));
+    target.awaitCheckpoint();
     target.awaitCheckpoint();
     requireNoRestartSince(starts);
+    // Until a restored task has loaded its files, it depends on the disk.
+    target.allowFailure("File too large");
     ends.failJob();
     rig.settle();
     Disk.free(target.taskManager());
     return true;
   }
 
-  /** The evidence is the log of a restore that names the file, and turns to the storage. */
+  /**
+   * The evidence is the log of a restore that names the file, and turns to the storage. A flipped
+   * bit shows only when the file is loaded, which fails the task once more before that restore.
+   */
   private boolean damageLocalCopy(Damage damage, Random random) throws IOException {
     target.awaitCheckpoint();
     storage.refuseCheckpoints(true);
@@ -162,6 +176,10 @@ final class FlinkFaults {
       }
       Path file = files.get(random.nextInt(files.size()));
       ProcessLog log = ProcessLog.fromNow(target.log());
+      if (damage == Damage.FLIPPED
+          && String.valueOf(file.getFileName()).startsWith("alder-sorted-")) {
+        target.allowFailure(file.getFileName() + "\" is damaged");
+      }
       damage.apply(file, random);
       ends.failJob();
       rig.settle();

@@ -15,8 +15,10 @@ import java.net.URISyntaxException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.apache.flink.configuration.Configuration;
@@ -42,6 +44,9 @@ public final class FlinkTarget implements Target {
   private List<String> jvmArgs = List.of();
   private List<File> jobManagersJars = List.of();
   private int launches;
+
+  /** What the error of a task may say if a fault is to blame. */
+  private final Set<String> plannedFailures = new HashSet<>(Set.of(Ends.PLANNED));
 
   public FlinkTarget(Rig rig) throws IOException, URISyntaxException {
     this.rig = rig;
@@ -137,9 +142,14 @@ public final class FlinkTarget implements Target {
 
   /** Lists the files that Alder keeps for local recovery. */
   List<Path> localCopies() {
-    return Disk.files(workingDirectory).stream()
+    return Disk.files(workingDirectory.resolve("localState")).stream()
         .filter(file -> workingDirectory.relativize(file).toString().contains("/alder-"))
         .toList();
+  }
+
+  /** Lets a running task fail with an error that says {@code text}. */
+  void allowFailure(String text) {
+    plannedFailures.add(text);
   }
 
   /** Waits until one more checkpoint has completed. */
@@ -151,7 +161,8 @@ public final class FlinkTarget implements Target {
   /** Flink heals a failed task by a restart, which would hide an exception from Alder. */
   private void requireOnlyPlannedFailures() {
     for (String entry : LOG_ENTRY.split(new ProcessLog(log(), 0).text(), -1)) {
-      if (entry.contains("switched from RUNNING to FAILED") && !entry.contains(Ends.PLANNED)) {
+      if (entry.contains("switched from RUNNING to FAILED")
+          && plannedFailures.stream().noneMatch(entry::contains)) {
         throw new ComparisonException(
             "FAILED. A running task failed by itself: "
                 + entry.lines().limit(2).collect(Collectors.joining(" ")));
@@ -167,7 +178,7 @@ public final class FlinkTarget implements Target {
   private static Map<String, String> settings(Storage storage) throws URISyntaxException {
     Map<String, String> settings = new HashMap<>();
     settings.put("state.backend.type", AlderStateBackendFactory.class.getName());
-    // Short chains bring a base every few seconds.
+    // So that files are merged every few seconds.
     settings.put("state.backend.alder.max-chain-length", "8");
     settings.put("execution.checkpointing.dir", storage.uri().toString());
     settings.put("execution.checkpointing.incremental", "true");

@@ -36,7 +36,7 @@ final class Storage {
   record Access(Purpose purpose, Path file, long position) {
     static final long OPENING = -1;
 
-    /** Tells whether this continues a base or delta of which a part is stored already. */
+    /** Tells whether this continues a file of state of which a part is stored already. */
     boolean isInsideUpload() {
       return purpose == Purpose.WRITE && position > 0 && file.toString().contains("/shared/");
     }

@@ -3,7 +3,10 @@ package io.alderstate.flink.internal.checkpoint;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import io.alderstate.flink.internal.state.KeyLayout;
 import io.alderstate.log.LogReader;
+import io.alderstate.runs.FileManifest;
+import io.alderstate.sorted.Span;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -20,10 +23,11 @@ import org.apache.flink.runtime.state.StreamStateHandle;
 import org.jspecify.annotations.Nullable;
 
 /** Some key groups of one task's native snapshot, in checkpoint storage or in a local copy. */
-final class StoredChain {
+final class StoredSnapshot {
   private final KeyGroupRange keyGroups;
   private final List<Integer> stateIds;
   private final List<String> names;
+  private final @Nullable FileManifest sorted;
   private final Map<String, StreamStateHandle> listed;
   private final @Nullable Path localCopy;
   private final List<Segment> sharedSegments = new ArrayList<>();
@@ -34,21 +38,29 @@ final class StoredChain {
    * @param keyGroups the groups to read
    * @param stateIds for each state id in the files, the id that the state has in this task
    */
-  StoredChain(
+  StoredSnapshot(
       IncrementalKeyedStateHandle handle,
       KeyGroupRange keyGroups,
-      Map<String, Long> manifest,
-      List<Integer> stateIds)
+      Manifest<?> manifest,
+      List<Integer> stateIds,
+      KeyLayout layout)
       throws IOException {
     this.keyGroups = keyGroups;
     this.stateIds = stateIds;
-    this.names = List.copyOf(manifest.keySet());
+    this.names = List.copyOf(manifest.files().keySet());
+    double share =
+        (double) keyGroups.getNumberOfKeyGroups()
+            / handle.getKeyGroupRange().getNumberOfKeyGroups();
+    this.sorted =
+        manifest.sorted() == null
+            ? null
+            : manifest.sorted().narrow(Span.of(layout.range(keyGroups)), share);
     this.listed = listedFiles(handle);
     this.localCopy =
         handle instanceof IncrementalLocalKeyedStateHandle copy
             ? copy.getDirectoryStateHandle().getDirectory()
             : null;
-    for (Map.Entry<String, Long> entry : manifest.entrySet()) {
+    for (Map.Entry<String, Long> entry : manifest.files().entrySet()) {
       String name = entry.getKey();
       StreamStateHandle remote = listed.get(name);
       Path local = localCopy == null ? null : localCopy.resolve(name);
@@ -63,15 +75,30 @@ final class StoredChain {
     }
   }
 
+  /** A task without entries has no sorted file. Other backends always list some files. */
   static boolean isAlders(IncrementalKeyedStateHandle handle) {
     return handle instanceof IncrementalLocalKeyedStateHandle copy
         ? Segment.isName(
             String.valueOf(copy.getDirectoryStateHandle().getDirectory().getFileName()))
-        : listedFiles(handle).keySet().stream().anyMatch(Segment::isName);
+        : listedFiles(handle).keySet().stream().allMatch(Segment::isName);
   }
 
   KeyGroupRange keyGroups() {
     return keyGroups;
+  }
+
+  /** Returns the sorted files that hold the key groups, or null for a base and its deltas. */
+  @Nullable FileManifest sorted() {
+    return sorted;
+  }
+
+  /** Returns where the local copy has a file, or null if this snapshot is in storage. */
+  @Nullable Path localFile(String name) {
+    return localCopy == null ? null : localCopy.resolve(name);
+  }
+
+  StreamStateHandle remoteFile(String name) {
+    return requireNonNull(listed.get(name));
   }
 
   List<Segment> sharedSegments() {
@@ -88,8 +115,9 @@ final class StoredChain {
   }
 
   /**
-   * Opens the files into {@code opened}, oldest first, which the caller closes in any case. A merge
-   * reads them all at once, so the deltas are downloaded, and only the base is left to stream.
+   * Opens a base and its deltas into {@code opened}, oldest first, which the caller closes in any
+   * case. A merge reads them all at once, so the deltas are downloaded, and only the base is left
+   * to stream.
    */
   void open(List<LogReader> opened, StorageConnection connection, Path tempDirectory)
       throws IOException {
@@ -100,7 +128,7 @@ final class StoredChain {
         opened.add(0, LogReader.open(file));
         checkName(opened.get(0), name, file.toString());
       } else {
-        StreamStateHandle file = requireNonNull(listed.get(name));
+        StreamStateHandle file = remoteFile(name);
         HandleInput input = new HandleInput(file, connection);
         LogReader log = input.openLog();
         opened.add(0, log);

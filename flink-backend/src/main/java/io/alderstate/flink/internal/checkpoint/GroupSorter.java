@@ -1,0 +1,45 @@
+package io.alderstate.flink.internal.checkpoint;
+
+import io.alderstate.Engine;
+import io.alderstate.OrderedMap;
+import io.alderstate.flink.internal.state.ScratchDirectory;
+import io.alderstate.flink.internal.state.StoreOptions;
+import io.alderstate.tiered.SpillListener;
+import io.alderstate.tiered.TieredMap;
+import org.apache.flink.util.IOUtils;
+import org.jspecify.annotations.Nullable;
+
+/** Sorts one key group at a time for a bulk load. With spilling on, it does so within the limit. */
+final class GroupSorter implements AutoCloseable {
+  /** The load that it feeds cannot give heap back at once, so it spills long before the limit. */
+  private static final int PARTS_OF_LIMIT = 4;
+
+  private final StoreOptions options;
+  private @Nullable ScratchDirectory directory;
+  private @Nullable TieredMap last;
+
+  GroupSorter(StoreOptions options) {
+    this.options = options;
+  }
+
+  /** Returns an empty map, and ends the one before. */
+  OrderedMap next() {
+    if (!options.spill()) {
+      return Engine.DEFAULT.newMap();
+    }
+    IOUtils.closeQuietly(last);
+    if (directory == null) {
+      directory = ScratchDirectory.in(options.localDirs());
+    }
+    // Its failures reach the one thread that uses it as exceptions.
+    last =
+        options.openTiered(
+            directory, Math.max(1, options.memoryLimit() / PARTS_OF_LIMIT), new SpillListener() {});
+    return last;
+  }
+
+  @Override
+  public void close() {
+    IOUtils.closeAllQuietly(last, directory);
+  }
+}

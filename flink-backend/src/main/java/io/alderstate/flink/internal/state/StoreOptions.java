@@ -1,0 +1,30 @@
+package io.alderstate.flink.internal.state;
+
+import io.alderstate.Engine;
+import io.alderstate.tiered.SpillListener;
+import io.alderstate.tiered.SpillOptions;
+import io.alderstate.tiered.TieredMap;
+import java.nio.file.Path;
+import java.util.List;
+
+/**
+ * How a task keeps its state.
+ *
+ * @param compress whether new sorted files are compressed
+ * @param localDirs where a {@link ScratchDirectory} may go
+ */
+public record StoreOptions(
+    Engine engine,
+    long memoryLimit,
+    boolean spill,
+    boolean compress,
+    int maxChainLength,
+    List<Path> localDirs) {
+
+  /** Opens a map that keeps the process within {@code limit} by spilling to {@code directory}. */
+  public TieredMap openTiered(ScratchDirectory directory, long limit, SpillListener listener) {
+    return TieredMap.open(
+        new SpillOptions(
+            engine, directory.path(), limit, Lz4.INSTANCE, compress, maxChainLength, listener));
+  }
+}
