@@ -33,6 +33,13 @@
       <version>1.7.36</version>
       <scope>provided</scope>
     </dependency>
+    <!-- Kafka's clients bring it at run time. -->
+    <dependency>
+      <groupId>at.yawk.lz4</groupId>
+      <artifactId>lz4-java</artifactId>
+      <version>1.11.2</version>
+      <scope>provided</scope>
+    </dependency>
 
     <dependency>
       <groupId>org.apache.kafka</groupId>

@@ -49,7 +49,7 @@ public final class AlderStoreSuppliers implements DslStoreSuppliers {
    */
   @Override
   public void configure(Map<String, ?> configs) {
-    persistent = Settings.of(configs).snapshotsEnabled();
+    persistent = Settings.of(configs).usesDisk();
   }
 
   @Override

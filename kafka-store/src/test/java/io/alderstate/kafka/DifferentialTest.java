@@ -51,9 +51,15 @@ class DifferentialTest {
   Path directory;
 
   @ParameterizedTest
-  @CsvSource({"0,DEFAULT", "10000000,DEFAULT", "0,HEADERS", "10000000,HEADERS"})
+  @CsvSource({
+    "0,DEFAULT,",
+    "10000000,DEFAULT,",
+    "0,HEADERS,",
+    "10000000,HEADERS,",
+    "0,DEFAULT,16384"
+  })
   @Timeout(value = 180, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
-  void everyTopicIsByteForByteThatOfRocksDb(long cacheBytes, String format) {
+  void everyTopicIsByteForByteThatOfRocksDb(long cacheBytes, String format, Long limit) {
     Map<String, Object> settings =
         Map.of(
             "statestore.cache.max.bytes",
@@ -70,10 +76,12 @@ class DifferentialTest {
         run(
             Drivers.config(Drivers.ROCKSDB, directory, settings),
             Stores.persistentVersionedKeyValueStore("versioned", history));
+    Properties alder = Drivers.config(Drivers.ALDER, directory, settings);
+    if (limit != null) {
+      alder.put("alder.max.bytes", limit);
+    }
     Map<String, List<String>> actual =
-        run(
-            Drivers.config(Drivers.ALDER, directory, settings),
-            AlderStores.versionedKeyValueStore("versioned", history));
+        run(alder, AlderStores.versionedKeyValueStore("versioned", history));
 
     assertThat(expected.keySet()).filteredOn(topic -> topic.startsWith("out-")).hasSize(20);
     assertThat(expected.keySet())

@@ -13,6 +13,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.alderstate.Engine;
 import io.alderstate.kafka.testing.TestContext;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -27,10 +28,19 @@ import org.apache.kafka.common.utils.Bytes;
 import org.apache.kafka.streams.KeyValue;
 import org.apache.kafka.streams.state.KeyValueIterator;
 import org.apache.kafka.streams.state.KeyValueStore;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
+@ParameterizedClass
+@ValueSource(booleans = {false, true})
 class KeyValueModelTest {
+
+  @Parameter boolean spills;
+  @TempDir Path directory;
 
   @ParameterizedTest
   @EnumSource
@@ -38,7 +48,7 @@ class KeyValueModelTest {
     Random random = new Random(1);
     NavigableMap<Bytes, String> model = new TreeMap<>();
     List<ConsumerRecord<byte[], byte[]>> changelog = new ArrayList<>();
-    TestContext context = TestContext.on(engine);
+    TestContext context = TestContext.on(engine).spillingIf(spills, directory, 2048);
     KeyValueStore<Bytes, byte[]> store = context.open(AlderStores.keyValueStore("s"));
     for (int step = 0; step < 3000; step++) {
       Bytes key = randomKey(random);
@@ -75,6 +85,7 @@ class KeyValueModelTest {
       assertThat(store.approximateNumEntries()).isEqualTo(model.size());
     }
 
+    context.assertSpilled();
     store.close();
     store.init(context, store);
     assertThat(drain(store.all())).isEmpty();

@@ -41,6 +41,8 @@ class OperationsTest {
     "alder.engine, oak, skiplist",
     "alder.max.bytes, 0, at least 1",
     "alder.max.bytes, 2g, LONG",
+    "alder.spill.enabled, no, true or false",
+    "alder.spill.compression, zstd, lz4",
     "alder.snapshot.enabled, no, true or false"
   })
   void aBadSettingIsRefusedWithWhatWouldBeRight(String key, String value, String advice) {

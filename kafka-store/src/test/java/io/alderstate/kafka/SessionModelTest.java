@@ -14,6 +14,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.alderstate.Engine;
 import io.alderstate.kafka.testing.TestContext;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -25,11 +26,20 @@ import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.utils.Bytes;
 import org.apache.kafka.streams.state.SessionBytesStoreSupplier;
 import org.apache.kafka.streams.state.SessionStore;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
+@ParameterizedClass
+@ValueSource(booleans = {false, true})
 class SessionModelTest {
+
+  @Parameter boolean spills;
+  @TempDir Path directory;
 
   static Stream<Arguments> stores() {
     return Stream.of(Engine.values())
@@ -44,7 +54,7 @@ class SessionModelTest {
         AlderStores.sessionStore("s", Duration.ofMillis(retention));
     TimedModel model = new TimedModel(retention, supplier.segmentIntervalMs());
     List<ConsumerRecord<byte[], byte[]>> changelog = new ArrayList<>();
-    TestContext context = TestContext.on(engine);
+    TestContext context = TestContext.on(engine).spillingIf(spills, directory, 2048);
     SessionStore<Bytes, byte[]> store = context.open(supplier);
     long tick = retention / 10;
     long now = 0;
@@ -73,6 +83,7 @@ class SessionModelTest {
 
     List<String> all = sessions(model.select(entry -> true));
     assertThat(all).isNotEmpty();
+    context.assertSpilled();
     store.close();
     store.init(context, store);
     context.restore(changelog);

@@ -11,6 +11,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.alderstate.Engine;
 import io.alderstate.kafka.testing.TestContext;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -32,17 +33,27 @@ import org.apache.kafka.streams.state.VersionedBytesStore;
 import org.apache.kafka.streams.state.WindowStore;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 @Tag("kafka-4.4")
+@ParameterizedClass
+@ValueSource(booleans = {false, true})
 class TransactionalReadTest {
   private static final Duration MINUTE = Duration.ofMinutes(1);
   private static final IsolationLevel COMMITTED = IsolationLevel.READ_COMMITTED;
 
-  private static TestContext transactional(Engine engine) {
+  @Parameter boolean spills;
+  @TempDir Path directory;
+
+  private TestContext transactional(Engine engine) {
     return new TestContext(
-        Map.of("alder.engine", engine.toString(), "enable.transactional.statestores", true));
+            Map.of("alder.engine", engine.toString(), "enable.transactional.statestores", true))
+        .spillingIf(spills, directory, 1);
   }
 
   @ParameterizedTest
@@ -130,6 +141,7 @@ class TransactionalReadTest {
       store.commit(Map.of());
     }
     readers.join();
+    context.assertSpilled();
     store.close();
   }
 }

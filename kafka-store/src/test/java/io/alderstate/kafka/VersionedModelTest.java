@@ -10,6 +10,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.alderstate.Engine;
 import io.alderstate.kafka.testing.TestContext;
 import java.nio.ByteBuffer;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -29,9 +30,15 @@ import org.apache.kafka.streams.query.PositionBound;
 import org.apache.kafka.streams.query.QueryConfig;
 import org.apache.kafka.streams.state.VersionedBytesStore;
 import org.apache.kafka.streams.state.VersionedRecordIterator;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
+@ParameterizedClass
+@ValueSource(booleans = {false, true})
 class VersionedModelTest {
   private static final long HISTORY = 40;
 
@@ -40,12 +47,15 @@ class VersionedModelTest {
 
   private long streamTime = -1;
 
+  @Parameter boolean spills;
+  @TempDir Path directory;
+
   @ParameterizedTest
   @EnumSource
   void behavesLikeAMapThatKeepsEveryVersion(Engine engine) {
     Random random = new Random(3);
     List<ConsumerRecord<byte[], byte[]>> changelog = new ArrayList<>();
-    TestContext context = TestContext.on(engine);
+    TestContext context = TestContext.on(engine).spillingIf(spills, directory, 2048);
     VersionedBytesStore store =
         (VersionedBytesStore)
             context.open(AlderStores.versionedKeyValueStore("s", Duration.ofMillis(HISTORY)));
@@ -65,6 +75,7 @@ class VersionedModelTest {
     }
     assertThat(store.approximateNumEntries()).as("old versions are freed").isLessThan(400);
 
+    context.assertSpilled();
     store.close();
     store.init(context, store);
     context.restore(changelog);

@@ -15,6 +15,7 @@ import io.alderstate.Engine;
 import io.alderstate.kafka.internal.host.WindowedKeys;
 import io.alderstate.kafka.testing.TestContext;
 import java.nio.ByteBuffer;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -24,12 +25,21 @@ import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.utils.Bytes;
 import org.apache.kafka.streams.state.WindowBytesStoreSupplier;
 import org.apache.kafka.streams.state.WindowStore;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
+@ParameterizedClass
+@ValueSource(booleans = {false, true})
 class WindowModelTest {
   private static final long SIZE = 10;
+
+  @Parameter boolean spills;
+  @TempDir Path directory;
 
   /** One retention spans several segments, and the other a small part of one. */
   static Stream<Arguments> stores() {
@@ -51,7 +61,7 @@ class WindowModelTest {
             "s", Duration.ofMillis(retention), Duration.ofMillis(SIZE), duplicates);
     TimedModel model = new TimedModel(retention, supplier.segmentIntervalMs());
     List<ConsumerRecord<byte[], byte[]>> changelog = new ArrayList<>();
-    TestContext context = TestContext.on(engine);
+    TestContext context = TestContext.on(engine).spillingIf(spills, directory, 2048);
     WindowStore<Bytes, byte[]> store = context.open(supplier);
     long tick = retention / 10;
     long now = 0;
@@ -76,6 +86,7 @@ class WindowModelTest {
     List<String> all = windows(model.select(entry -> true));
     assertThat(all).isNotEmpty();
     assertThat(drain(store.all())).isEqualTo(all);
+    context.assertSpilled();
     store.close();
     store.init(context, store);
     context.restore(changelog);

@@ -2,10 +2,12 @@ package io.alderstate.kafka.internal;
 
 import io.alderstate.Engine;
 import io.alderstate.internal.MemoryBudget;
+import io.alderstate.tiered.SpillOptions;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import org.apache.kafka.common.config.AbstractConfig;
 import org.apache.kafka.common.config.ConfigDef;
 import org.apache.kafka.common.config.ConfigDef.Importance;
@@ -13,16 +15,24 @@ import org.apache.kafka.common.config.ConfigDef.Range;
 import org.apache.kafka.common.config.ConfigException;
 import org.jspecify.annotations.Nullable;
 
-/** The {@code alder.*} settings of an application. */
+/**
+ * The {@code alder.*} settings of an application.
+ *
+ * @param configuredMaxBytes null for the default, which depends on whether a store spills
+ */
 public record Settings(
     Engine engine,
-    long maxBytes,
+    @Nullable Long configuredMaxBytes,
+    boolean spillEnabled,
+    boolean compresses,
     boolean snapshotsEnabled,
     long snapshotIntervalMs,
     long iteratorTimeoutMs) {
 
   public static final String MAX_BYTES = "alder.max.bytes";
   public static final String ITERATOR_TIMEOUT = "alder.iterator.timeout.ms";
+  public static final String SPILL_ENABLED = "alder.spill.enabled";
+  private static final String SPILL_COMPRESSION = "alder.spill.compression";
   private static final String ENGINE = "alder.engine";
   private static final String SNAPSHOT_ENABLED = "alder.snapshot.enabled";
   private static final String SNAPSHOT_INTERVAL = "alder.snapshot.interval.ms";
@@ -39,10 +49,23 @@ public record Settings(
           .define(
               MAX_BYTES,
               ConfigDef.Type.LONG,
-              MemoryBudget.defaultLimit(),
-              Range.atLeast(1),
+              null,
+              Settings::positiveIfSet,
               Importance.HIGH,
               "The heap that all Alder stores of this process may take together.")
+          .define(
+              SPILL_ENABLED,
+              ConfigDef.Type.BOOLEAN,
+              null,
+              Importance.MEDIUM,
+              "Whether state past the limit goes to state.dir. By default, if snapshots do.")
+          .define(
+              SPILL_COMPRESSION,
+              ConfigDef.Type.STRING,
+              "none",
+              ConfigDef.ValidString.in("none", "lz4"),
+              Importance.LOW,
+              "The codec of the files that stores write when spilling is enabled.")
           .define(
               SNAPSHOT_ENABLED,
               ConfigDef.Type.BOOLEAN,
@@ -79,16 +102,45 @@ public record Settings(
       }
     }
     AbstractConfig parsed = new AbstractConfig(DEFINITION, own(configs), /* doLog= */ false);
+    boolean snapshots = parsed.getBoolean(SNAPSHOT_ENABLED);
     return new Settings(
         engine(ENGINE, parsed.getString(ENGINE)),
         parsed.getLong(MAX_BYTES),
-        parsed.getBoolean(SNAPSHOT_ENABLED),
+        Objects.requireNonNullElse(parsed.getBoolean(SPILL_ENABLED), snapshots),
+        parsed.getString(SPILL_COMPRESSION).equals("lz4"),
+        snapshots,
         parsed.getLong(SNAPSHOT_INTERVAL),
         parsed.getLong(ITERATOR_TIMEOUT));
   }
 
   public Settings withoutSnapshots() {
-    return new Settings(engine, maxBytes, false, snapshotIntervalMs, iteratorTimeoutMs);
+    return new Settings(
+        engine,
+        configuredMaxBytes,
+        spillEnabled,
+        compresses,
+        false,
+        snapshotIntervalMs,
+        iteratorTimeoutMs);
+  }
+
+  /** Returns the heap that all stores may take. One that cannot spill does not count snapshots. */
+  public long maxBytes(boolean spills) {
+    if (configuredMaxBytes != null) {
+      return configuredMaxBytes;
+    }
+    return spills ? SpillOptions.defaultMemoryLimit() : MemoryBudget.defaultLimit();
+  }
+
+  /** Returns true if Kafka has to make, lock and clean up the tasks' directories. */
+  public boolean usesDisk() {
+    return snapshotsEnabled || spillEnabled;
+  }
+
+  private static void positiveIfSet(String key, @Nullable Object value) {
+    if (value != null) {
+      Range.atLeast(1).ensureValid(key, value);
+    }
   }
 
   /** Leaves out the rest, whose config providers Kafka has already run. */

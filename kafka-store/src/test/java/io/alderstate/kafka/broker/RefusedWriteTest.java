@@ -140,6 +140,7 @@ class RefusedWriteTest {
 
   private static Map<String, String> tight() {
     return Map.of(
+        "alder.spill.enabled", "false",
         "alder.max.bytes", Long.toString(MemoryBudget.process().usedBytes() + 50_000),
         "processing.exception.handler", LogAndContinueProcessingExceptionHandler.class.getName(),
         "processing.exception.handler.global.enabled", "true",

@@ -4,10 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.alderstate.internal.MemoryBudget;
 import io.alderstate.kafka.AlderStores;
+import io.alderstate.kafka.internal.snapshot.SnapshotFiles;
 import io.alderstate.kafka.testing.Eventually;
 import io.alderstate.kafka.testing.Warnings;
-import io.alderstate.log.LogReader;
-import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -114,7 +113,7 @@ class RestartTest {
               "the snapshot of " + store + " has the last write",
               () -> {
                 app.send("events", "filtered out", null, 1);
-                return rows(app.snapshot("a", store)) == Scenario.KEYS;
+                return SnapshotFiles.rows(app.snapshot("a", store)) == Scenario.KEYS;
               });
         }
         assertThat(running.failure.get()).isNull();
@@ -244,7 +243,7 @@ class RestartTest {
       }
 
       try (Instance fresh = new Instance(app.config("b", settings), topology).awaitRunning()) {
-        assertThat(fresh.replayed("minutes")).isBetween(3L, 5L);
+        assertThat(fresh.replayed("minutes")).isBetween(3L, 6L);
         ReadOnlyWindowStore<String, Long> store =
             fresh.streams.store(
                 StoreQueryParameters.fromNameAndType("minutes", QueryableStoreTypes.windowStore()));
@@ -260,10 +259,14 @@ class RestartTest {
     try (Scenario app = new Scenario(broker, directory, Scenario.EXACTLY_ONCE, 1)) {
       Map<String, String> tight =
           Map.of(
-              "alder.max.bytes", Long.toString(MemoryBudget.process().usedBytes() + 30_000),
+              "alder.spill.enabled",
+              "false",
+              "alder.max.bytes",
+              Long.toString(MemoryBudget.process().usedBytes() + 30_000),
               "processing.exception.handler",
-                  LogAndContinueProcessingExceptionHandler.class.getName(),
-              "group.instance.id", "only");
+              LogAndContinueProcessingExceptionHandler.class.getName(),
+              "group.instance.id",
+              "only");
       try (Instance limited = app.start("a", tight)) {
         app.send(1);
         app.awaitExactCounts();
@@ -289,6 +292,8 @@ class RestartTest {
           builder -> builder.globalTable(app.id + "-events", table("global"));
       Map<String, String> tight =
           Map.of(
+              "alder.spill.enabled",
+              "false",
               "alder.max.bytes",
               Long.toString(MemoryBudget.process().usedBytes() + 30_000),
               "statestore.cache.max.bytes",
@@ -346,15 +351,6 @@ class RestartTest {
 
   private static <S extends StateStore> Materialized<String, Long, S> uncached(String name) {
     return Materialized.<String, Long, S>as(name).withCachingDisabled();
-  }
-
-  private static long rows(Path snapshot) throws IOException {
-    if (!Files.exists(snapshot)) {
-      return 0;
-    }
-    try (LogReader reader = LogReader.open(snapshot)) {
-      return reader.entries();
-    }
   }
 
   private static Materialized<String, String, KeyValueStore<Bytes, byte[]>> table(String name) {

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.alderstate.Engine;
 import io.alderstate.kafka.ParallelProcessors;
 import io.alderstate.kafka.testing.Drivers;
+import io.alderstate.kafka.testing.Gauges;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -37,6 +38,7 @@ import org.apache.kafka.streams.state.StoreBuilder;
 import org.apache.kafka.streams.state.VersionedKeyValueStore;
 import org.apache.kafka.streams.state.WindowStore;
 import org.apache.kafka.streams.test.TestRecord;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -46,6 +48,7 @@ class ParallelDifferentialTest {
   private static final int BATCHES = 8;
 
   @TempDir Path directory;
+  private boolean spills;
 
   @ParameterizedTest
   @EnumSource(Engine.class)
@@ -66,6 +69,15 @@ class ParallelDifferentialTest {
         run(engine, seed, in -> in.processValues(new FixedKey())));
   }
 
+  @Test
+  void workersOnStoresThatSpillEqualTheSequentialRunInMemory() {
+    Map<String, List<String>> sequential = run(Engine.DEFAULT, 5, in -> in.process(new Ordinary()));
+    spills = true;
+    assertSame(
+        run(Engine.DEFAULT, 5, in -> in.process(ParallelProcessors.of(new Ordinary(), 8))),
+        sequential);
+  }
+
   private static void assertSame(
       Map<String, List<String>> parallel, Map<String, List<String>> sequential) {
     assertThat(sequential).hasSizeGreaterThan(500);
@@ -81,7 +93,8 @@ class ParallelDifferentialTest {
     try (TopologyTestDriver driver =
         Jobs.start(
             directory,
-            Map.of("alder.engine", engine.toString()),
+            Map.of(
+                "alder.engine", engine.toString(), "alder.max.bytes", spills ? 16_384 : 1L << 40),
             builder -> job.apply(Jobs.batches(builder)).to("out"))) {
       long time = 1_700_000_000_000L;
       for (int batch = 0; batch < BATCHES; batch++) {
@@ -93,6 +106,11 @@ class ParallelDifferentialTest {
         }
         Drivers.input(driver, "in").pipeInput("batch", String.join(";", records), time);
       }
+      assertThat(
+              driver.getAllStateStores().keySet().stream()
+                  .anyMatch(
+                      name -> Gauges.sum(driver.metrics(), name, "disk-read-bytes-total") > 0))
+          .isEqualTo(spills);
       driver.producedTopicNames().forEach(topic -> collect(driver, topic, seen));
       driver
           .getAllStateStores()

@@ -93,6 +93,7 @@ class WorkerFailureTest {
   void noHandlerCanSkipTheMemoryLimit() {
     Map<String, Object> settings = new HashMap<>(SKIPPING);
     settings.put("alder.max.bytes", 1 << 20);
+    settings.put("alder.spill.enabled", false);
     Jobs.Step step = (context, record) -> Jobs.store(context).put("row", "x".repeat(2 << 20));
     try (TopologyTestDriver driver = start(settings, step)) {
       assertThatThrownBy(() -> Jobs.send(driver, "a,0,x")).hasMessageContaining("alder.max.bytes");

@@ -1,7 +1,12 @@
 package io.alderstate.kafka.testing;
 
+import static org.assertj.core.api.Assertions.assertThatNoException;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
 import io.alderstate.Engine;
 import java.io.File;
+import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -25,6 +30,7 @@ public final class TestContext implements StateStoreContext {
   private final Map<String, Object> configs;
   private RecordBatchingStateRestoreCallback callback;
   private RecordMetadata record;
+  private File stateDir;
 
   public TestContext(Map<String, ?> configs) {
     this.configs = Map.copyOf(configs);
@@ -32,6 +38,30 @@ public final class TestContext implements StateStoreContext {
 
   public static TestContext on(Engine engine) {
     return new TestContext(Map.of("alder.engine", engine.toString()));
+  }
+
+  /** Returns this context, or if {@code spills} one like it whose stores spill at a limit. */
+  public TestContext spillingIf(boolean spills, Path directory, long maxBytes) {
+    if (!spills) {
+      return this;
+    }
+    String engine = Engine.DEFAULT.toString();
+    assumeTrue(
+        configs.getOrDefault("alder.engine", engine).equals(engine),
+        "nearly every write waits for a flush, and Kafka's suites spill on every engine");
+    Map<String, Object> tiny = new HashMap<>(configs);
+    tiny.putAll(Map.of("alder.spill.enabled", true, "alder.max.bytes", maxBytes));
+    TestContext context = new TestContext(tiny);
+    context.stateDir = directory.toFile();
+    return context;
+  }
+
+  /** If this context spills, waits until a store that is open has done so. */
+  public void assertSpilled() {
+    if (stateDir != null) {
+      assertThatNoException()
+          .isThrownBy(() -> Eventually.until("a store spills", () -> stateDir.list().length > 0));
+    }
   }
 
   public <S extends StateStore> S open(StoreSupplier<S> supplier) {
@@ -92,7 +122,10 @@ public final class TestContext implements StateStoreContext {
 
   @Override
   public File stateDir() {
-    throw new AssertionError("Without a task, a store must not touch the disk.");
+    if (stateDir == null) {
+      throw new AssertionError("Without a task, a store must not touch the disk.");
+    }
+    return stateDir;
   }
 
   @Override

@@ -3,6 +3,7 @@ package io.alderstate.kafka.internal.data;
 import io.alderstate.Cursor;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** Rows, one after the other. One thread uses a scan at a time. */
@@ -51,6 +52,31 @@ public interface Scan<T> extends AutoCloseable {
         if (opened != null) {
           opened.close();
         }
+      }
+    };
+  }
+
+  /** Returns this scan, throwing what {@code translate} makes of its first failure from then on. */
+  default Scan<T> onFailure(UnaryOperator<RuntimeException> translate) {
+    Scan<T> source = this;
+    return new Scan<>() {
+      private @Nullable RuntimeException failure;
+
+      @Override
+      public @Nullable T next() {
+        if (failure == null) {
+          try {
+            return source.next();
+          } catch (RuntimeException e) {
+            failure = translate.apply(e);
+          }
+        }
+        throw failure;
+      }
+
+      @Override
+      public void close() {
+        source.close();
       }
     };
   }

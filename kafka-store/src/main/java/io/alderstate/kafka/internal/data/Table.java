@@ -1,5 +1,7 @@
 package io.alderstate.kafka.internal.data;
 
+import static java.util.Objects.requireNonNull;
+
 import io.alderstate.Cursor;
 import io.alderstate.Direction;
 import io.alderstate.Engine;
@@ -11,15 +13,22 @@ import io.alderstate.engine.Checks;
 import io.alderstate.internal.MemoryAccount;
 import io.alderstate.internal.MemoryBudget;
 import io.alderstate.internal.MemoryBudget.Shortfall;
+import io.alderstate.kafka.internal.spill.Spilling;
+import io.alderstate.runs.FileManifest;
+import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** The one tree of a store, with its counters and its part in the process's memory budget. */
+/** The one map of a store, with its counters. At the memory limit it spills or refuses writes. */
 public final class Table implements AutoCloseable {
   private final OrderedMap map;
-  private final MemoryAccount account;
+
+  /** Exactly one of these two is null. */
+  private final @Nullable MemoryAccount account;
+
+  private final @Nullable Spilling spilling;
   private final long maxBytes;
   private final AtomicLong sequence = new AtomicLong();
   private final View live = new LiveView();
@@ -35,6 +44,24 @@ public final class Table implements AutoCloseable {
     this.maxBytes = maxBytes;
     map = engine.newMap();
     account = MemoryBudget.process().open(engine, map, maxBytes, refusal);
+    spilling = null;
+  }
+
+  /** Makes an empty table that refuses no write for lack of memory. It closes {@code spilling}. */
+  public Table(Spilling spilling) {
+    this.spilling = spilling;
+    map = spilling.map();
+    maxBytes = Long.MAX_VALUE;
+    account = null;
+  }
+
+  /** Returns null if the table keeps every row in memory. */
+  public @Nullable Spilling spilling() {
+    return spilling;
+  }
+
+  public Counters counters() {
+    return new Counters(streamTime.get(), sequence.get());
   }
 
   /** Returns the view that shows every write. Closing it does nothing. */
@@ -47,7 +74,9 @@ public final class Table implements AutoCloseable {
     if (value == null) {
       map.remove(key);
     } else {
-      account.checkPut(key, key.length, value.length);
+      if (account != null) {
+        account.checkPut(key, key.length, value.length);
+      }
       map.put(key, value);
     }
   }
@@ -66,7 +95,9 @@ public final class Table implements AutoCloseable {
         bytes += (long) key.length + value.length;
       }
     }
-    account.checkGrowth(puts, bytes);
+    if (account != null) {
+      account.checkGrowth(puts, bytes);
+    }
     for (E entry : entries) {
       byte[] value = valueOf.apply(entry);
       if (value == null) {
@@ -79,19 +110,34 @@ public final class Table implements AutoCloseable {
 
   /** Fills this empty table. If reading {@code sorted} fails, it stays empty. */
   public void load(Cursor sorted, Counters counters) {
-    account.load(sorted);
-    streamTime.set(counters.streamTime());
-    sequence.set(counters.sequence());
+    if (account != null) {
+      account.load(sorted);
+    } else {
+      map.load(sorted);
+    }
+    set(counters);
   }
 
+  /** Like {@link #load}, for a table that spills. It opens the files now and reads them later. */
+  public void restore(FileManifest files, FileManifest.Source source, Counters counters)
+      throws IOException {
+    requireNonNull(spilling).map().restore(files, source);
+    set(counters);
+  }
+
+  /** Returns what the table counts against the memory limit. */
   public long heapBytes() {
-    return map.heapBytes();
+    return spilling == null ? map.heapBytes() : spilling.map().metrics().memoryBytes();
   }
 
-  /** Takes the table out of the memory budget. */
+  /** Takes the table out of the memory budget, and deletes its spill files. */
   @Override
   public void close() {
-    account.close();
+    if (account != null) {
+      account.close();
+    } else {
+      requireNonNull(spilling).close();
+    }
   }
 
   /** While held, nothing more expires, however far writes advance the stream time. */
@@ -100,9 +146,9 @@ public final class Table implements AutoCloseable {
     operatorTime.holdExpiry(held);
   }
 
-  /** Returns true if the stores of this process take more than half of what they may. */
+  /** Returns true if writes may soon be refused: the process has used half of its limit. */
   boolean isShortOfMemory() {
-    return MemoryBudget.process().usedBytes() > maxBytes / 2;
+    return account != null && MemoryBudget.process().usedBytes() > maxBytes / 2;
   }
 
   long nextSequence() {
@@ -111,6 +157,11 @@ public final class Table implements AutoCloseable {
 
   void removeRange(KeyRange range) {
     map.removeRange(range);
+  }
+
+  private void set(Counters counters) {
+    streamTime.set(counters.streamTime());
+    sequence.set(counters.sequence());
   }
 
   private final class LiveView implements View {
@@ -143,8 +194,7 @@ public final class Table implements AutoCloseable {
     public FrozenView freeze() {
       // Counters rise before a write, so when read second they cover every row of the snapshot.
       Snapshot snapshot = map.snapshot();
-      return new FrozenView(
-          snapshot, new Counters(streamTime.get(), sequence.get()), operatorTime.get());
+      return new FrozenView(snapshot, counters(), operatorTime.get());
     }
 
     @Override

@@ -33,6 +33,9 @@ public final class TimedData {
 
   private static final int LIVE_SEGMENTS = 4;
 
+  /** What a scan by time may sort at once. It comes out of the heap that the limit leaves free. */
+  private static final long SORT_BYTES = Runtime.getRuntime().maxMemory() / 32;
+
   private final Table table;
   private final TimedLayout layout;
   private final long retention;
@@ -113,15 +116,39 @@ public final class TimedData {
 
   /** Like {@link #scan} over every key, but with the expired rows that wait to be emitted. */
   public Scan<TimedRow> scanWithUnemitted(View view, long fromTime, long toTime) {
-    long earliest =
-        Math.min(firstLiveTime(view.operatorTime()), unemitted.keepFrom(/* replaying= */ false));
-    Selection selection = new Selection(null, null, fromTime, toTime, Long.MAX_VALUE);
-    return scanFrom(view, selection, earliest, ASCENDING);
+    return scanEveryKey(view, fromTime, toTime, firstUnemittedTime(view));
   }
 
-  /** Reorders an ascending scan of this store by time, then key. */
-  public Scan<TimedRow> byTime(Scan<TimedRow> scan) {
-    return new TimeOrderedScan(layout, scan);
+  /** Like {@link #scanWithUnemitted}, but by time, then key. */
+  public Scan<TimedRow> scanByTime(View view, long fromTime, long toTime) {
+    return scanByTime(view, fromTime, toTime, SORT_BYTES);
+  }
+
+  Scan<TimedRow> scanByTime(View view, long fromTime, long toTime, long sortBytes) {
+    FrozenView frozen = view.freeze();
+    long earliest = firstUnemittedTime(frozen);
+    TimeOrderedScan.Source source =
+        new TimeOrderedScan.Source() {
+          @Override
+          public Scan<TimedRow> between(long from, long to) {
+            return scanEveryKey(frozen, from, to, earliest);
+          }
+
+          @Override
+          public void close() {
+            frozen.close();
+          }
+        };
+    return new TimeOrderedScan(layout, source, fromTime, toTime, sortBytes);
+  }
+
+  private long firstUnemittedTime(View view) {
+    return Math.min(firstLiveTime(view.operatorTime()), unemitted.keepFrom(/* replaying= */ false));
+  }
+
+  private Scan<TimedRow> scanEveryKey(View view, long fromTime, long toTime, long earliest) {
+    Selection selection = new Selection(null, null, fromTime, toTime, Long.MAX_VALUE);
+    return scanFrom(view, selection, earliest, ASCENDING);
   }
 
   private Scan<TimedRow> scanFrom(View view, Selection asked, long earliest, Direction direction) {

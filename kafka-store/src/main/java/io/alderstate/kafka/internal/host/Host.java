@@ -1,9 +1,12 @@
 package io.alderstate.kafka.internal.host;
 
+import io.alderstate.kafka.internal.Settings;
+import java.io.File;
+import java.nio.file.Path;
 import java.util.Collection;
 import java.util.Map;
 import java.util.function.Consumer;
-import java.util.function.LongSupplier;
+import java.util.function.Supplier;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.metrics.Gauge;
 import org.apache.kafka.common.metrics.Sensor;
@@ -60,7 +63,7 @@ public final class Host {
     this.root = root;
     this.storeName = storeName;
     this.configs = context.appConfigs();
-    this.refusals = new Refusals(context, storeName);
+    this.refusals = new Refusals(context, storeName, isExactlyOnce());
     this.processorMetadata = internal == null ? null : internal.processorMetadata();
   }
 
@@ -82,6 +85,13 @@ public final class Host {
     return context.getClass().getName().endsWith("StateDirectory$StartupContext")
         ? Opener.SURVEY
         : Opener.OTHER;
+  }
+
+  /** Returns where the store may spill, or null. A mock context has to ask for that. */
+  public @Nullable Path spillsUnder() {
+    boolean may = internal == null ? flag(Settings.SPILL_ENABLED) : opener() != Opener.SURVEY;
+    File directory = may ? context.stateDir() : null;
+    return directory == null ? null : directory.toPath();
   }
 
   /** Unlike {@link #opener}, this holds under the test driver too. */
@@ -173,9 +183,9 @@ public final class Host {
   }
 
   /** Adds a gauge beside Kafka's own metrics of the store. Kafka removes it with those. */
-  public void addGauge(String scope, String name, String description, LongSupplier value) {
+  public void addGauge(String scope, String name, String description, Supplier<Number> value) {
     if (context.metrics() instanceof StreamsMetricsImpl metrics) {
-      Gauge<Long> gauge = (config, now) -> value.getAsLong();
+      Gauge<Number> gauge = (config, now) -> value.get();
       String task = context.taskId().toString();
       metrics.addStoreLevelMutableMetric(
           task, scope, storeName, name, description, Sensor.RecordingLevel.INFO, gauge);

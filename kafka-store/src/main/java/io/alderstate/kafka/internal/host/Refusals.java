@@ -1,6 +1,10 @@
 package io.alderstate.kafka.internal.host;
 
+import java.util.Set;
+import java.util.function.Supplier;
 import org.apache.kafka.streams.errors.StreamsException;
+import org.apache.kafka.streams.errors.TaskCorruptedException;
+import org.apache.kafka.streams.errors.TaskMigratedException;
 import org.apache.kafka.streams.errors.internals.FailedProcessingException;
 import org.apache.kafka.streams.processor.StateStoreContext;
 import org.apache.kafka.streams.processor.internals.GlobalProcessorContextImpl;
@@ -14,8 +18,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Stops the owner of a store that has refused a write, whoever catches the exception. Going on
- * would lose more than that write: a record cache drops the rest of the entries it was flushing.
+ * Stops the owner of a store that has refused a write or lost its spilled rows, whoever catches the
+ * exception. Going on would lose more than one record: a record cache drops the rest of the entries
+ * it was flushing.
  */
 public final class Refusals {
   /*
@@ -26,6 +31,16 @@ public final class Refusals {
    *   the global thread      is shut down, on which Kafka moves the application to ERROR
    *   the same, at start-up  gets an Error. It hands every exception to the processing exception
    *                          handler then, and a shutdown would not tell start() the cause.
+   *
+   * A task whose file is damaged need not stop its thread, as the changelog has the rows:
+   *
+   *   restoring, or a standby  TaskCorruptedException from persistent(), which Kafka asks after each
+   *                            batch. It wraps what the restore callback throws, and after a throw
+   *                            from commit() it cannot register the changelog again.
+   *   running, at least once   TaskCorruptedException
+   *   running, exactly once    TaskMigratedException, which aborts the transaction. After the other
+   *                            one Kafka commits the thread's remaining tasks, and with them this
+   *                            task's output, but not its input offsets.
    */
 
   private static final Logger LOG = LoggerFactory.getLogger(Refusals.class);
@@ -33,9 +48,13 @@ public final class Refusals {
   private final StateStoreContext context;
   private final String storeName;
   private final Thread owner = Thread.currentThread();
+  private final boolean exactlyOnce;
   private volatile @Nullable String reason;
+  private volatile boolean rebuilds;
+  private volatile @Nullable Thread skippedBy;
 
-  Refusals(StateStoreContext context, String storeName) {
+  Refusals(StateStoreContext context, String storeName, boolean exactlyOnce) {
+    this.exactlyOnce = exactlyOnce;
     this.context = context;
     this.storeName = storeName;
   }
@@ -53,11 +72,51 @@ public final class Refusals {
     return stop(message);
   }
 
+  /**
+   * Takes note, on any thread, that the store's rows are gone. Its next use throws.
+   *
+   * @param restorable true if a replay of the changelog would cure that
+   */
+  public void lostRows(String cause, boolean restorable) {
+    rebuilds = restorable && owner instanceof StreamThread && reason == null;
+    String message =
+        "Store \"%s\" of task %s %s. %s"
+            .formatted(
+                storeName,
+                context.taskId(),
+                rebuilds ? "will be restored from its changelog" : "has failed",
+                cause);
+    reason = message;
+    LOG.error(message);
+  }
+
+  /**
+   * Call this when a restored batch has failed. Returns true if the failure is to be left to {@link
+   * #failSkippedBatch}.
+   */
+  public boolean skipsBatch() {
+    skippedBy = rebuilds ? Thread.currentThread() : null;
+    return skippedBy != null;
+  }
+
+  /** Call this in {@code persistent()}. Throws, once, on a thread that has just skipped a batch. */
+  public void failSkippedBatch() {
+    if (Thread.currentThread().equals(skippedBy)) {
+      skippedBy = null;
+      throw corrupted();
+    }
+  }
+
+  /** Returns why the store can no longer be used, or null. */
+  public @Nullable String reason() {
+    return reason;
+  }
+
   public boolean any() {
     return reason != null;
   }
 
-  /** Throws if the store has refused a write. */
+  /** Throws if the store has refused a write or lost its rows. */
   public void requireNone() {
     String message = reason;
     if (message != null) {
@@ -89,26 +148,38 @@ public final class Refusals {
       } else if (owner instanceof StreamThread // A test driver must commit in order to close.
           && context instanceof ProcessorContextImpl task
           && task.taskType() == Task.TaskType.ACTIVE) {
-        Uncommittable metadata = new Uncommittable(message);
+        Uncommittable metadata =
+            new Uncommittable(() -> rebuilds ? rebuild(message) : new StreamsException(message));
         metadata.update(task.processorMetadata());
         task.setProcessorMetadata(metadata);
         task.commit();
+        if (rebuilds) {
+          return rebuild(message);
+        }
       }
     }
     return fatal(message);
   }
 
+  private StreamsException rebuild(String message) {
+    return exactlyOnce ? new TaskMigratedException(message) : corrupted();
+  }
+
+  private StreamsException corrupted() {
+    return new TaskCorruptedException(Set.of(context.taskId()));
+  }
+
   /** Kafka commits a task's metadata with its offsets, and asks it this before every commit. */
   private static final class Uncommittable extends ProcessorMetadata {
-    private final String message;
+    private final Supplier<StreamsException> failure;
 
-    Uncommittable(String message) {
-      this.message = message;
+    Uncommittable(Supplier<StreamsException> failure) {
+      this.failure = failure;
     }
 
     @Override
     public boolean needsCommit() {
-      throw new StreamsException(message);
+      throw failure.get();
     }
   }
 

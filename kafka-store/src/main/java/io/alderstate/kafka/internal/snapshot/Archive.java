@@ -1,11 +1,13 @@
 package io.alderstate.kafka.internal.snapshot;
 
-import io.alderstate.Cursor;
 import io.alderstate.kafka.internal.data.Table;
 import io.alderstate.kafka.internal.snapshot.WaitBudget.Deadline;
-import io.alderstate.log.LogReader;
+import io.alderstate.sorted.SortedFileException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.FileSystemException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -15,6 +17,7 @@ import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import org.apache.kafka.common.Uuid;
+import org.apache.kafka.streams.errors.ProcessorStateException;
 import org.apache.kafka.streams.query.Position;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -22,8 +25,9 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Loads and saves one store's snapshot, checking each against the changelog. Neither a bad file nor
- * a failing disk or broker gets past it as an exception. The task's thread and the background
- * writer share it. Its monitor guards the file, and nobody holds it while waiting for the broker.
+ * a failing disk or broker gets past it as an exception, unless the disk keeps a store from its
+ * only copy. The task's thread and the background writer share it. Its monitor guards the file, and
+ * nobody holds it while waiting for the broker.
  */
 public final class Archive {
   private static final Logger LOG = LoggerFactory.getLogger(Archive.class);
@@ -34,7 +38,13 @@ public final class Archive {
   /** How long the background waits for a transaction to end. */
   private static final Duration COMMIT_TIMEOUT = Duration.ofMinutes(1);
 
-  /** How often it looks meanwhile whether the store has been closed. */
+  /**
+   * How long a close waits for that. It is no fault of the broker's if it is too short: Kafka
+   * flushes caches after the last commit, into a transaction that this very thread has open.
+   */
+  private static final Duration CLOSE_COMMIT_TIMEOUT = Duration.ofSeconds(3);
+
+  /** How often either looks meanwhile whether to give up. */
   private static final long CANCEL_CHECK_MS = 20;
 
   /** What the broker said about a capture. The offsets are null if it is not known as committed. */
@@ -94,10 +104,13 @@ public final class Archive {
   /**
    * Fills the table and the position if the snapshot can be trusted. Returns where to go on.
    *
-   * @param deadline null if the snapshot must be loaded however long that takes
+   * @param deadline null if the snapshot is the only copy, to be loaded however long that takes
    */
   Map<Integer, Long> load(Table table, Position position, @Nullable Deadline deadline) {
-    file.deletePartial();
+    file.deleteStrays();
+    if (table.spilling() == null) {
+      file.deleteSpillFiles();
+    }
     CompletableFuture<Changelog.Status> asked = changelog.status();
     opening = asked;
     if (!file.exists()) {
@@ -114,25 +127,30 @@ public final class Archive {
       return Map.of();
     }
     BooleanSupplier late = () -> remainingNanos(deadline) == 0;
-    Map<Integer, Long> loaded = null;
+    boolean onlyCopy = deadline == null;
     String objection;
-    try (LogReader reader = file.open(late);
-        Cursor rows = reader.read()) {
-      Stamp stamp = Stamp.decode(reader.metadata());
+    try {
+      Stamp stamp = file.stamp();
       objection = stamp.objection(layout, status);
       if (objection == null) {
-        table.load(rows, stamp.counters());
+        file.load(stamp, table, /* verify= */ onlyCopy, late);
         position.merge(stamp.position());
         takenAt = stamp.takenAt();
         completeAt = status.isReadTo(stamp.nextOffsets()) ? status.askedAt() : stamp.completeAt();
-        LOG.info("{} loaded {} entries, up to {}", store, reader.entries(), stamp.nextOffsets());
-        loaded = stamp.nextOffsets();
+        long entries = table.live().rows().size();
+        LOG.info("{} loaded {} entries, up to {}", store, entries, stamp.nextOffsets());
+        return stamp.nextOffsets();
       }
     } catch (IOException | UncheckedIOException e) {
       objection = String.valueOf(e.getMessage());
-    }
-    if (loaded != null) {
-      return loaded;
+      if (isFaultOfDisk(e)) {
+        if (onlyCopy) {
+          throw new ProcessorStateException(
+              "%s has no changelog, and cannot open %s: %s".formatted(store, file, objection), e);
+        }
+        LOG.warn(KEPT_UNUSED, store, file, objection);
+        return Map.of();
+      }
     }
     if (late.getAsBoolean()) {
       LOG.warn(
@@ -141,7 +159,8 @@ public final class Archive {
           file,
           "reading it would bring its thread too close to max.poll.interval.ms or transaction.timeout.ms");
     } else {
-      LOG.warn("{} dropped {} and replays its changelog in full: {}", store, file, objection);
+      String next = onlyCopy ? "starts empty" : "replays its changelog in full";
+      LOG.warn("{} dropped {} and {}: {}", store, file, next, objection);
       discard();
     }
     return Map.of();
@@ -153,7 +172,7 @@ public final class Archive {
     BooleanSupplier giveUp =
         () -> cancelled.getAsBoolean() || System.nanoTime() - start > COMMIT_TIMEOUT.toNanos();
     try {
-      return write(capture, awaitInBackground(verify(capture, giveUp), giveUp), cancelled);
+      return write(capture, await(verify(changelog.status(), capture, giveUp), giveUp), cancelled);
     } catch (IOException | RuntimeException e) {
       if (!cancelled.getAsBoolean()) {
         logFailure(e);
@@ -172,7 +191,17 @@ public final class Archive {
     AtomicBoolean over = new AtomicBoolean();
     try {
       if (!late.getAsBoolean()) {
-        Verdict verdict = changelog.await(verify(capture, over::get), remainingNanos(deadline));
+        CompletableFuture<Changelog.Status> status = changelog.status();
+        changelog.await(status, remainingNanos(deadline));
+        long start = System.nanoTime();
+        CompletableFuture<Verdict> asked = verify(status, capture, over::get);
+        BooleanSupplier waited = () -> System.nanoTime() - start > CLOSE_COMMIT_TIMEOUT.toNanos();
+        Verdict verdict = await(asked, () -> late.getAsBoolean() || waited.getAsBoolean());
+        if (verdict == null) {
+          // A client that works now gives up at once. One that hangs pauses the other stores' too.
+          over.set(true);
+          verdict = changelog.await(asked, remainingNanos(deadline));
+        }
         if (write(capture, verdict, late) || !late.getAsBoolean()) {
           return;
         }
@@ -199,6 +228,14 @@ public final class Archive {
     takenAt = -1;
   }
 
+  /** Deletes the snapshot if it needs {@code damaged}, as opening it would not find that out. */
+  synchronized void discardIfItNames(Path damaged) {
+    if (file.names(damaged)) {
+      LOG.warn("{} dropped {}, which names a damaged file", store, file);
+      discard();
+    }
+  }
+
   /** Waits for a cancelled write to end, so that no file changes after this. */
   synchronized void close() {
     changelog.close();
@@ -208,30 +245,29 @@ public final class Archive {
    * The status comes first, because it fails fast if the broker does not answer. Should the topic
    * be recreated after it, the snapshot bears the old id and is never used.
    */
-  private CompletableFuture<Verdict> verify(Capture capture, BooleanSupplier giveUp) {
+  private CompletableFuture<Verdict> verify(
+      CompletableFuture<Changelog.Status> asked, Capture capture, BooleanSupplier giveUp) {
     Map<Integer, Long> offsets = capture.nextOffsets();
-    return changelog
-        .status()
-        .thenCompose(
-            status -> {
-              if (!exactlyOnce || offsets.isEmpty()) {
-                return CompletableFuture.completedFuture(new Verdict(status, offsets));
-              }
-              // Only a global store has several partitions, and it has no transactions.
-              Map.Entry<Integer, Long> next = offsets.entrySet().iterator().next();
-              return changelog
-                  .confirmCommit(next.getKey(), next.getValue(), giveUp)
-                  .thenApply(
-                      resume ->
-                          resume.isPresent()
-                              ? new Verdict(status, Map.of(next.getKey(), resume.getAsLong()))
-                              : new Verdict(status, capture.unproven() ? null : offsets));
-            });
+    return asked.thenCompose(
+        status -> {
+          if (!exactlyOnce || offsets.isEmpty()) {
+            return CompletableFuture.completedFuture(new Verdict(status, offsets));
+          }
+          // Only a global store has several partitions, and it has no transactions.
+          Map.Entry<Integer, Long> next = offsets.entrySet().iterator().next();
+          return changelog
+              .confirmCommit(next.getKey(), next.getValue(), giveUp)
+              .thenApply(
+                  resume ->
+                      resume.isPresent()
+                          ? new Verdict(status, Map.of(next.getKey(), resume.getAsLong()))
+                          : new Verdict(status, capture.unproven() ? null : offsets));
+        });
   }
 
   /** Returns null if {@code giveUp} turns true first. */
-  private static @Nullable Verdict awaitInBackground(
-      CompletableFuture<Verdict> verdict, BooleanSupplier giveUp) throws IOException {
+  private static @Nullable Verdict await(CompletableFuture<Verdict> verdict, BooleanSupplier giveUp)
+      throws IOException {
     while (true) {
       try {
         return verdict.get(CANCEL_CHECK_MS, TimeUnit.MILLISECONDS);
@@ -259,9 +295,7 @@ public final class Archive {
     }
     requireSameTopic(verdict.status());
     Stamp stamp = stamp(capture, verdict.nextOffsets(), verdict.status());
-    long start = System.nanoTime();
-    file.write(stamp, capture.view().rows(), cancelled);
-    durationMs = TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start);
+    durationMs = TimeUnit.NANOSECONDS.toMillis(capture.rows().save(file, stamp, cancelled));
     takenAt = capture.takenAt();
     return true;
   }
@@ -273,6 +307,19 @@ public final class Archive {
       LOG.warn(
           "{} could not write {}. The next restart replays more: {}", store, file, e.toString());
     }
+  }
+
+  /** Returns true if the snapshot may be good, as when the disk has no room to open it. */
+  private static boolean isFaultOfDisk(Exception failure) {
+    for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
+      if (cause instanceof SortedFileException known) {
+        return known.damagedFile() == null;
+      }
+      if (cause instanceof FileSystemException) {
+        return !(cause instanceof NoSuchFileException);
+      }
+    }
+    return false;
   }
 
   private static long remainingNanos(@Nullable Deadline deadline) {
@@ -297,8 +344,9 @@ public final class Archive {
         nextOffsets,
         capture.takenAt(),
         completeAt,
-        capture.view().counters(),
-        capture.position());
+        capture.rows().counters(),
+        capture.position(),
+        /* files= */ null);
   }
 
   private void requireSameTopic(Changelog.Status status) throws IOException {

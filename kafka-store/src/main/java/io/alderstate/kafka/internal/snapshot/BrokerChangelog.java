@@ -92,7 +92,7 @@ public final class BrokerChangelog implements Changelog {
   public CompletableFuture<OptionalLong> confirmCommit(
       int partition, long nextOffset, BooleanSupplier giveUp) {
     TopicPartition where = new TopicPartition(topic, partition);
-    return clients.send(
+    return clients.sendCommitCheck(
         config,
         threads,
         admin ->

@@ -1,6 +1,5 @@
 package io.alderstate.kafka.internal.snapshot;
 
-import io.alderstate.kafka.internal.data.FrozenView;
 import java.util.Map;
 import org.apache.kafka.streams.query.Position;
 
@@ -11,7 +10,7 @@ import org.apache.kafka.streams.query.Position;
  * @param changes tells this capture from those of other contents
  */
 record Capture(
-    FrozenView view,
+    CapturedRows rows,
     Position position,
     Map<Integer, Long> nextOffsets,
     boolean unproven,

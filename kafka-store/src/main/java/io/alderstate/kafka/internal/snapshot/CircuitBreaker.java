@@ -24,6 +24,9 @@ final class CircuitBreaker {
   /** Zero unless the last attempt failed. */
   private long pauseNanos;
 
+  /** That check has a client of its own, so other answers do not show that the outage is over. */
+  private boolean commitCheckFails;
+
   private long failedAt;
   private long slowNanos;
   private long slowAt;
@@ -53,16 +56,24 @@ final class CircuitBreaker {
   /** Counts the time that a task's thread has waited, with or without an answer. */
   synchronized void waited(long nanos) {
     if (nanos >= SLOW.toNanos()) {
-      slowNanos = recentSlowNanos() + nanos;
-      slowAt = nanoTime.getAsLong();
+      long now = nanoTime.getAsLong();
+      long recent = recentSlowNanos();
+      // Threads that wait side by side have lost that time only once.
+      slowNanos = recent == 0 ? nanos : recent + Math.min(nanos, now - slowAt);
+      slowAt = now;
     }
   }
 
   synchronized void answered() {
     everAnswered = true;
-    if (!isPaused()) {
+    if (!isPaused() && !commitCheckFails) {
       pauseNanos = 0;
     }
+  }
+
+  /** Call this before {@link #answered} or {@link #failed} for a check of a commit. */
+  synchronized void commitChecked(boolean answered) {
+    commitCheckFails = !answered;
   }
 
   /** Starts a pause. Returns true for the first failure since an answer. */

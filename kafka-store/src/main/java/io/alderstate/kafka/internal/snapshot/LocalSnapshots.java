@@ -3,6 +3,8 @@ package io.alderstate.kafka.internal.snapshot;
 import io.alderstate.kafka.internal.Background;
 import io.alderstate.kafka.internal.data.Table;
 import io.alderstate.kafka.internal.snapshot.WaitBudget.Deadline;
+import io.alderstate.kafka.internal.spill.Spilling;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
@@ -31,7 +33,8 @@ public final class LocalSnapshots {
    * inside a transaction: just before its commit, when Kafka flushes the producer anyway, or, if
    * the store never hears of commits, between two writes. The Archive saves it only when the broker
    * shows that transaction as committed. It asks that for every own write under exactly-once, so no
-   * order of calls can put an aborted write into a snapshot.
+   * order of calls can put an aborted write into a snapshot. Spill files do hold such writes, but
+   * a restart opens only the files that a snapshot names, and those hold exactly one capture.
    *
    * A flush need not throw when records were lost, so two checks follow it. The offset must have
    * advanced by the number of records sent. Markers of transactions advance it too, so it must also
@@ -47,6 +50,7 @@ public final class LocalSnapshots {
    *
    * A write that is refused, a batch applied in part and a lost record all lead to DIVERGED. So
    * does a commit() in WRITTEN after the task has become a standby, which has no producer to ask.
+   * A store without a changelog has nothing to diverge from.
    * A flush for which the thread has no time is left out, and the state stays WRITTEN.
    *
    * Kafka closes processors after the last commit, and they may write then. So the first such
@@ -115,6 +119,7 @@ public final class LocalSnapshots {
 
   private final Archive archive;
   private final Table table;
+  private final @Nullable Spilling spilling;
   private final Position position;
   private final long intervalMs;
   private final Task task;
@@ -146,7 +151,7 @@ public final class LocalSnapshots {
   /** Counts the times that {@link #nextOffsets} was set. */
   private long changes;
 
-  /** The value of {@link #changes} in the snapshot on disk. */
+  /** The value of {@link #changes()} in the snapshot on disk. */
   private volatile long saved;
 
   private volatile boolean due;
@@ -170,6 +175,7 @@ public final class LocalSnapshots {
       @Nullable Sender sender) {
     this.archive = archive;
     this.table = table;
+    this.spilling = table.spilling();
     this.position = position;
     this.intervalMs = intervalMs;
     this.task = task;
@@ -268,8 +274,9 @@ public final class LocalSnapshots {
       state = State.COMMITTED;
     }
     if (state == State.COMMITTED) {
-      // Read-committed queries hold on to these rows anyway.
-      keepLastCommit(!logged && guarantee == Guarantee.TRANSACTIONAL ? capture() : null);
+      // Read-committed queries hold on to these rows anyway, and a flush would write each commit.
+      boolean keeps = !logged && guarantee == Guarantee.TRANSACTIONAL;
+      keepLastCommit(keeps ? capture(CapturedRows.frozen(table), changes()) : null);
     } else if (logged) {
       keepLastCommit(null);
     }
@@ -291,7 +298,13 @@ public final class LocalSnapshots {
     try (Deadline deadline = task.budget().begin(CLOSE_TIME)) {
       try {
         divergeIfRefused();
-        if (state == State.COMMITTED) {
+        if (spilling != null && spilling.failure() != null) {
+          keepLastCommit(null);
+          Path damaged = Spilling.damagedFile(spilling.failure());
+          if (damaged != null && logged) {
+            archive.discardIfItNames(damaged);
+          }
+        } else if (state == State.COMMITTED) {
           keepLastCommit(capture());
         } else if (savesAllRows()) {
           changes++;
@@ -323,13 +336,13 @@ public final class LocalSnapshots {
 
   private void keepLastCommit(@Nullable Capture capture) {
     if (lastCommit != null) {
-      lastCommit.view().close();
+      lastCommit.rows().close();
     }
     lastCommit = capture;
   }
 
   private void divergeIfRefused() {
-    if (writing) {
+    if (writing && logged) {
       state = State.DIVERGED;
     }
   }
@@ -379,21 +392,27 @@ public final class LocalSnapshots {
   }
 
   private void captureIfDue(long delayMs) {
-    if (due && changes != saved && (state == State.COMMITTED || state == State.FLUSHED)) {
+    if (due && changes() != saved && (state == State.COMMITTED || state == State.FLUSHED)) {
       due = false;
       Capture capture = capture();
       Background.write(delayMs, () -> saveInBackground(capture));
     }
   }
 
+  /** A map that drops its files may have found one of the snapshot's damaged: it is due again. */
+  private long changes() {
+    return changes + (spilling == null ? 0 : spilling.timesFilesDropped());
+  }
+
   private Capture capture() {
+    // Counted first, so that files dropped meanwhile leave the next snapshot due.
+    long before = changes();
+    return capture(CapturedRows.of(table), before);
+  }
+
+  private Capture capture(CapturedRows rows, long changesSoFar) {
     return new Capture(
-        table.live().freeze(),
-        position.copy(),
-        nextOffsets,
-        unproven,
-        changes,
-        System.currentTimeMillis());
+        rows, position.copy(), nextOffsets, unproven, changesSoFar, System.currentTimeMillis());
   }
 
   private void saveInBackground(Capture capture) {
@@ -402,7 +421,7 @@ public final class LocalSnapshots {
         saved = capture.changes();
       }
     } finally {
-      capture.view().close();
+      capture.rows().close();
     }
     long restMs = Math.max(intervalMs, REST_FACTOR * archive.durationMs());
     timer = Background.after(restMs, () -> due = true);

@@ -86,6 +86,18 @@ public final class SharedClients {
             });
   }
 
+  /** Like {@link #send}, for the check of a commit. */
+  <T> CompletableFuture<T> sendCommitCheck(
+      StreamsConfig config, Executor threads, Function<Admin, CompletableFuture<T>> request) {
+    return send(
+        config,
+        threads,
+        admin ->
+            request
+                .apply(admin)
+                .whenComplete((answer, error) -> breaker.commitChecked(error == null)));
+  }
+
   /** Waits on a task's thread, for {@code limitNanos} at most. */
   <T> T await(CompletableFuture<T> answer, long limitNanos) throws IOException {
     long allowed = breaker.allowedWaitNanos();

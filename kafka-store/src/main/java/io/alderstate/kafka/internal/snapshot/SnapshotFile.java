@@ -1,47 +1,64 @@
 package io.alderstate.kafka.internal.snapshot;
 
 import static io.alderstate.Direction.ASCENDING;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.alderstate.Cursor;
 import io.alderstate.KeyRange;
 import io.alderstate.OrderedView;
+import io.alderstate.kafka.internal.data.Table;
+import io.alderstate.kafka.internal.spill.Lz4;
+import io.alderstate.kafka.internal.spill.StorePaths;
 import io.alderstate.log.LogReader;
 import io.alderstate.log.LogWriter;
 import io.alderstate.log.SeekableInput;
+import io.alderstate.runs.FileManifest;
+import io.alderstate.runs.StoredEntries;
+import io.alderstate.tiered.FileSnapshot;
 import java.io.FileOutputStream;
 import java.io.FilterOutputStream;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.io.OutputStream;
-import java.net.URLEncoder;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.Map;
 import java.util.function.BooleanSupplier;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import org.jspecify.annotations.Nullable;
 
-/** The snapshot of one store in its task's directory. It is replaced whole or not at all. */
+/**
+ * The snapshot of one store in its task's directory. It is replaced whole or not at all. The file
+ * either has the rows, or names the sorted files that do.
+ */
 public final class SnapshotFile {
-  private static final Logger LOG = LoggerFactory.getLogger(SnapshotFile.class);
+  /*
+   * Sorted files never change, and a snapshot shares most of them with the one before it.
+   *
+   *   1. link and sync the files that are new     a crash leaves the old snapshot, and strays
+   *   2. write and sync the partial file          the same
+   *   3. rename it, and sync the directory        a crash leaves either snapshot, and strays
+   *   4. delete the files that it does not name
+   *
+   * Strays go when the store is next opened.
+   */
 
+  private final StorePaths paths;
   private final Path path;
   private final Path partial;
+  private final LinkedFiles linked;
 
   public SnapshotFile(Path taskDirectory, String storeName) {
-    // Kafka restricts only the names that the DSL is given.
-    String name = "alder-" + URLEncoder.encode(storeName, UTF_8) + ".snapshot";
-    this.path = taskDirectory.resolve(name);
-    this.partial = taskDirectory.resolve(name + ".partial");
+    paths = new StorePaths(taskDirectory, storeName);
+    path = paths.snapshot();
+    partial = paths.partialSnapshot();
+    linked = new LinkedFiles(paths.snapshotFiles());
   }
 
   /** Returns the offsets that the file claims, unverified; none if it cannot be read. */
   public Map<Integer, Long> claimedOffsets() {
-    try (LogReader reader = open(() -> false)) {
-      return Stamp.decode(reader.metadata()).nextOffsets();
+    try {
+      return stamp().nextOffsets();
     } catch (IOException e) {
       return Map.of();
     }
@@ -51,35 +68,92 @@ public final class SnapshotFile {
     return Files.exists(path);
   }
 
-  /** Returns a reader that fails once {@code cancelled} has turned true. */
-  LogReader open(BooleanSupplier cancelled) throws IOException {
-    return LogReader.open(
-        cancellable(SeekableInput.of(FileChannel.open(path)), cancelled), path.toString());
+  /** Returns true if the snapshot needs {@code sortedFile}. */
+  boolean names(Path sortedFile) {
+    return linked.has(sortedFile);
   }
 
-  /** Replaces the file, unless {@code cancelled} turns true first. */
-  void write(Stamp stamp, OrderedView rows, BooleanSupplier cancelled) throws IOException {
-    try {
-      try (FileOutputStream file = new FileOutputStream(partial.toFile());
-          Cursor cursor = rows.cursor(KeyRange.all(), ASCENDING)) {
-        LogWriter writer = new LogWriter(cancellable(file, cancelled), stamp.encode());
-        writer.write(0, cursor);
-        writer.finish();
-        file.getFD().sync();
-      }
-      // Should a power cut undo the move, the older snapshot is still right for its own offsets.
-      Files.move(partial, path, StandardCopyOption.ATOMIC_MOVE);
-    } finally {
-      deletePartial();
+  Stamp stamp() throws IOException {
+    try (LogReader reader = open(() -> false)) {
+      return Stamp.decode(reader.metadata());
     }
   }
 
-  void delete() {
-    delete(path);
+  /**
+   * Fills the empty {@code table}, which stays empty if this throws or {@code cancelled} turns
+   * true.
+   *
+   * @param verify whether damage must be found now, even if the table would read its files later
+   */
+  void load(Stamp stamp, Table table, boolean verify, BooleanSupplier cancelled)
+      throws IOException {
+    FileManifest manifest = stamp.files();
+    if (manifest == null) {
+      try (LogReader reader = open(cancelled);
+          Cursor rows = reader.read()) {
+        table.load(rows, stamp.counters());
+      }
+      return;
+    }
+    FileManifest.Source source =
+        (file, target) -> {
+          checkRead(cancelled);
+          linked.fetch(file, target);
+        };
+    if (table.spilling() != null) {
+      if (verify) {
+        linked.verify(manifest);
+      }
+      table.restore(manifest, source, stamp.counters());
+      return;
+    }
+    try (StoredEntries stored = new StoredEntries(manifest, source, paths.spillFiles(), Lz4.CODEC);
+        Cursor rows = stored.cursor(KeyRange.all())) {
+      table.load(new CancellableCursor(rows, cancelled), stamp.counters());
+    }
   }
 
-  void deletePartial() {
-    delete(partial);
+  /** Replaces the snapshot with one that has {@code rows}, unless cancelled first. */
+  void write(Stamp stamp, OrderedView rows, BooleanSupplier cancelled) throws IOException {
+    try (Cursor cursor = rows.cursor(KeyRange.all(), ASCENDING)) {
+      replace(stamp, cursor, cancelled);
+    }
+    if (Files.exists(paths.snapshotFiles())) {
+      deleteOlderFiles(FileManifest.EMPTY);
+    }
+  }
+
+  /** Replaces the snapshot with one that names {@code files}, unless cancelled first. */
+  void write(Stamp stamp, FileSnapshot files, BooleanSupplier cancelled) throws IOException {
+    try {
+      linked.add(files, cancelled);
+      replace(stamp.naming(files.manifest()), null, cancelled);
+    } catch (IOException | RuntimeException e) {
+      deleteStrays();
+      throw e;
+    }
+    deleteOlderFiles(files.manifest());
+  }
+
+  void delete() {
+    LinkedFiles.delete(path);
+    linked.keepOnly(FileManifest.EMPTY);
+  }
+
+  /** Deletes what an unfinished write has left. */
+  void deleteStrays() {
+    LinkedFiles.delete(partial);
+    try {
+      FileManifest named = Files.notExists(path) ? null : stamp().files();
+      linked.keepOnly(named == null ? FileManifest.EMPTY : named);
+    } catch (IOException e) {
+      // The files go with the snapshot, if that proves to be damaged.
+    }
+  }
+
+  /** Deletes what a process that did spill has left. A tiered map does that for itself. */
+  void deleteSpillFiles() {
+    new LinkedFiles(paths.spillFiles()).keepOnly(FileManifest.EMPTY);
   }
 
   @Override
@@ -87,12 +161,40 @@ public final class SnapshotFile {
     return path.toString();
   }
 
-  private static void delete(Path file) {
+  /** Returns a reader that fails once {@code cancelled} has turned true. */
+  private LogReader open(BooleanSupplier cancelled) throws IOException {
+    return LogReader.open(
+        cancellable(SeekableInput.of(FileChannel.open(path)), cancelled), path.toString());
+  }
+
+  private void replace(Stamp stamp, @Nullable Cursor rows, BooleanSupplier cancelled)
+      throws IOException {
     try {
-      Files.deleteIfExists(file);
-    } catch (IOException e) {
-      // Harmless: a snapshot is checked before each use, and a partial file is never read.
-      LOG.debug("Could not delete {}", file, e);
+      try (FileOutputStream file = new FileOutputStream(partial.toFile())) {
+        LogWriter writer = new LogWriter(cancellable(file, cancelled), stamp.encode());
+        if (rows != null) {
+          writer.write(0, rows);
+        }
+        writer.finish();
+        file.getFD().sync();
+      }
+      Files.move(partial, path, StandardCopyOption.ATOMIC_MOVE);
+    } finally {
+      LinkedFiles.delete(partial);
+    }
+  }
+
+  /**
+   * Should a power cut undo the rename, the older snapshot is right as long as it has its files.
+   */
+  private void deleteOlderFiles(FileManifest current) throws IOException {
+    LinkedFiles.syncDirectory(paths.taskDirectory());
+    linked.keepOnly(current);
+  }
+
+  private static void checkRead(BooleanSupplier cancelled) throws InterruptedIOException {
+    if (cancelled.getAsBoolean()) {
+      throw new InterruptedIOException("The read was cancelled.");
     }
   }
 
@@ -105,9 +207,7 @@ public final class SnapshotFile {
 
       @Override
       public int read(long position, byte[] target, int offset, int length) throws IOException {
-        if (cancelled.getAsBoolean()) {
-          throw new InterruptedIOException("The read was cancelled.");
-        }
+        checkRead(cancelled);
         return file.read(position, target, offset, length);
       }
 

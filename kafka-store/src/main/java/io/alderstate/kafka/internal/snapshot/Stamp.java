@@ -1,6 +1,7 @@
 package io.alderstate.kafka.internal.snapshot;
 
 import io.alderstate.kafka.internal.data.Counters;
+import io.alderstate.runs.FileManifest;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
@@ -19,7 +20,10 @@ import org.jspecify.annotations.Nullable;
  * @param topicId the changelog that the offsets belong to
  * @param nextOffsets for each partition, the first offset that the rows do not reflect
  * @param takenAt when the rows were taken
- * @param completeAt no delete that the rows lack had begun to age in the changelog before this time
+ * @param completeAt when the rows last had every delete. Compaction drops a tombstone after {@code
+ *     delete.retention.ms}, so a replay that starts longer than that after this time could miss
+ *     one.
+ * @param files the sorted files that hold the rows; null if the snapshot's own file does
  */
 record Stamp(
     String layout,
@@ -28,9 +32,16 @@ record Stamp(
     long takenAt,
     long completeAt,
     Counters counters,
-    Position position) {
+    Position position,
+    @Nullable FileManifest files) {
 
-  private static final int VERSION = 1;
+  private static final int VERSION_WITH_ROWS = 1;
+  private static final int VERSION_WITH_MANIFEST = 2;
+
+  Stamp naming(FileManifest manifest) {
+    return new Stamp(
+        layout, topicId, nextOffsets, takenAt, completeAt, counters, position, manifest);
+  }
 
   /** Returns why a replay from these offsets might not give the right state, or null. */
   @Nullable String objection(String storeLayout, Changelog.Status changelog) {
@@ -60,7 +71,7 @@ record Stamp(
   byte[] encode() throws IOException {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     DataOutputStream out = new DataOutputStream(bytes);
-    out.writeInt(VERSION);
+    out.writeInt(files == null ? VERSION_WITH_ROWS : VERSION_WITH_MANIFEST);
     out.writeUTF(layout);
     out.writeLong(topicId.getMostSignificantBits());
     out.writeLong(topicId.getLeastSignificantBits());
@@ -74,16 +85,19 @@ record Stamp(
       out.writeUTF(topic);
       writeOffsets(out, position.getPartitionPositions(topic));
     }
+    if (files != null) {
+      files.write(out);
+    }
     return bytes.toByteArray();
   }
 
   static Stamp decode(byte[] bytes) throws IOException {
     DataInputStream in = new DataInputStream(new ByteArrayInputStream(bytes));
     int version = in.readInt();
-    if (version != VERSION) {
+    if (version != VERSION_WITH_ROWS && version != VERSION_WITH_MANIFEST) {
       throw new IOException(
-          "it has snapshot version %d, and this release reads version %d"
-              .formatted(version, VERSION));
+          "it has snapshot version %d, and this release reads up to version %d"
+              .formatted(version, VERSION_WITH_MANIFEST));
     }
     String layout = in.readUTF();
     Uuid topicId = new Uuid(in.readLong(), in.readLong());
@@ -96,7 +110,14 @@ record Stamp(
       position.put(in.readUTF(), readOffsets(in));
     }
     return new Stamp(
-        layout, topicId, nextOffsets, takenAt, completeAt, counters, Position.fromMap(position));
+        layout,
+        topicId,
+        nextOffsets,
+        takenAt,
+        completeAt,
+        counters,
+        Position.fromMap(position),
+        version == VERSION_WITH_ROWS ? null : FileManifest.read(in));
   }
 
   private static void writeOffsets(DataOutputStream out, Map<Integer, Long> offsets)

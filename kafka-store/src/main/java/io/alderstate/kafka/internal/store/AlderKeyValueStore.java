@@ -48,7 +48,7 @@ class AlderKeyValueStore extends AlderStore<Table> implements KeyValueStore<Byte
     try {
       open.dataToWrite().put(bytes(key), value);
     } catch (RuntimeException e) {
-      throw open.host.refusals().stopOn(e);
+      throw open.writeFailed(e);
     }
     open.wrote(key.get(), value);
   }
@@ -73,7 +73,7 @@ class AlderKeyValueStore extends AlderStore<Table> implements KeyValueStore<Byte
     try {
       open.dataToWrite().putAll(entries, entry -> bytes(entry.key), entry -> entry.value);
     } catch (RuntimeException e) {
-      throw open.host.refusals().stopOn(e);
+      throw open.writeFailed(e);
     }
     entries.forEach(entry -> open.wrote(entry.key.get(), entry.value));
   }
@@ -87,8 +87,11 @@ class AlderKeyValueStore extends AlderStore<Table> implements KeyValueStore<Byte
 
   @Override
   public byte @Nullable [] get(Bytes key) {
-    try (View view = view(open())) {
+    OpenStore<Table> open = open();
+    try (View view = view(open)) {
       return view.rows().get(bytes(key));
+    } catch (RuntimeException e) {
+      throw open.readFailed(e);
     }
   }
 
@@ -179,6 +182,8 @@ class AlderKeyValueStore extends AlderStore<Table> implements KeyValueStore<Byte
               view.stableCursor(range, direction),
               row -> KeyValue.pair(Bytes.wrap(row.key()), row.value()));
       return open.iterators.overKeys(rows);
+    } catch (RuntimeException e) {
+      throw open.readFailed(e);
     }
   }
 }

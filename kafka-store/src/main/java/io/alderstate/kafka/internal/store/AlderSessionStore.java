@@ -53,7 +53,7 @@ class AlderSessionStore extends TimedStore implements SessionStore<Bytes, byte[]
       live =
           open.dataToWrite().put(key, window.end(), window.start(), value, /* replaying= */ false);
     } catch (RuntimeException e) {
-      throw open.host.refusals().stopOn(e);
+      throw open.writeFailed(e);
     }
     if (!live && value != null) {
       open.dropped();

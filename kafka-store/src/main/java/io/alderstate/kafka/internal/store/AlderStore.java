@@ -8,13 +8,13 @@ import io.alderstate.kafka.internal.data.View;
 import io.alderstate.kafka.internal.host.CommitListener;
 import io.alderstate.kafka.internal.host.Host;
 import io.alderstate.kafka.internal.host.KafkaVersion;
+import io.alderstate.kafka.internal.spill.Spilling;
 import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Supplier;
-import java.util.function.ToLongFunction;
 import java.util.function.UnaryOperator;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.IsolationLevel;
@@ -104,7 +104,7 @@ abstract class AlderStore<D> implements StateStore, CommitListener {
     }
     life.persistent = Recovery.isPersistent(host, settings);
     open(host, settings);
-    addGauges(host);
+    Gauges.add(host, () -> life.open);
     host.register(batch -> restoreBatch(host, settings, batch));
   }
 
@@ -115,6 +115,10 @@ abstract class AlderStore<D> implements StateStore, CommitListener {
 
   @Override
   public final boolean persistent() {
+    OpenStore<D> open = life.open;
+    if (open != null) {
+      open.host.refusals().failSkippedBatch();
+    }
     return life.persistent;
   }
 
@@ -141,6 +145,7 @@ abstract class AlderStore<D> implements StateStore, CommitListener {
   public final void commit(Map<TopicPartition, Long> changelogOffsets) {
     OpenStore<D> open = committable();
     if (open != null && open.recovery.commit(changelogOffsets)) {
+      open.writesInClose.committed();
       open.publish();
     }
   }
@@ -163,8 +168,9 @@ abstract class AlderStore<D> implements StateStore, CommitListener {
     QueryResult<R> result;
     try {
       OpenStore<D> open = open();
-      if (open.host.refusals().any()) {
-        throw new InvalidStateStoreException("Store " + name() + " has refused a write.");
+      String refusal = open.host.refusals().reason();
+      if (refusal != null) {
+        throw new InvalidStateStoreException(refusal);
       }
       Transaction.Commit commit = lastCommit(open, KafkaVersion.isolationLevel(config));
       Position position = (commit == null ? open.position : commit.position()).copy();
@@ -283,9 +289,20 @@ abstract class AlderStore<D> implements StateStore, CommitListener {
       Host host, Settings settings, Collection<ConsumerRecord<byte[], byte[]>> batch) {
     // Kafka's own stores accept a restore after close, and its store suites rely on that.
     OpenStore<D> open = isOpen() ? open() : open(host, settings.withoutSnapshots());
-    open.recovery.restore(batch, () -> restore(open.data, batch));
-    host.restorePosition(batch, open.position);
-    open.publish();
+    try {
+      open.beforeChange();
+      open.recovery.restore(batch, () -> restore(open.data, batch));
+      host.restorePosition(batch, open.position);
+      open.publish();
+    } catch (RuntimeException e) {
+      Spilling spilling = open.table.spilling();
+      if (spilling != null) {
+        spilling.noticeFailure(e);
+      }
+      if (!host.refusals().skipsBatch()) {
+        throw e;
+      }
+    }
   }
 
   /** Returns null if reads at {@code level} see every write. */
@@ -302,32 +319,5 @@ abstract class AlderStore<D> implements StateStore, CommitListener {
 
   private InvalidStateStoreException closed() {
     return new InvalidStateStoreException("Store " + name() + " is currently closed.");
-  }
-
-  private void addGauges(Host host) {
-    addGauge(host, "entries", "The number of rows held", open -> open.table.live().rows().size());
-    addGauge(host, "heap-bytes", "The heap that the rows take", open -> open.table.heapBytes());
-    addGauge(
-        host,
-        "snapshot-age-ms",
-        "The age of the local snapshot, or -1 if there is none",
-        open -> open.recovery.snapshotAgeMs());
-    addGauge(
-        host,
-        "snapshot-duration-ms",
-        "The time taken to write the last snapshot, or -1 if none was written",
-        open -> open.recovery.snapshotDurationMs());
-  }
-
-  private void addGauge(
-      Host host, String name, String description, ToLongFunction<OpenStore<D>> value) {
-    host.addGauge(
-        METRICS_SCOPE,
-        name,
-        description,
-        () -> {
-          OpenStore<D> open = life.open;
-          return open == null ? -1 : value.applyAsLong(open);
-        });
   }
 }

@@ -51,7 +51,7 @@ final class AlderVersionedStore extends AlderStore<VersionedData> implements Ver
     try {
       validTo = open.dataToWrite().put(bytes(key), value, timestamp);
     } catch (RuntimeException e) {
-      throw open.host.refusals().stopOn(e);
+      throw open.writeFailed(e);
     }
     if (validTo == VersionedData.REJECTED) {
       open.dropped();
@@ -91,6 +91,8 @@ final class AlderVersionedStore extends AlderStore<VersionedData> implements Ver
       }
       ByteBuffer result = ByteBuffer.allocate(Long.BYTES + version.value().length);
       return result.putLong(version.validFrom()).put(version.value()).array();
+    } catch (RuntimeException e) {
+      throw open.readFailed(e);
     }
   }
 

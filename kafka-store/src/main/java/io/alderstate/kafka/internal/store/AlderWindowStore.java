@@ -60,7 +60,10 @@ class AlderWindowStore extends TimedStore implements WindowStore<Bytes, byte[]> 
         open.dropped();
       }
     } catch (RuntimeException e) {
-      throw open.host.refusals().stopOn(e);
+      throw open.writeFailed(e);
+    }
+    if (duplicates && value != null && open.sharedBy == null) {
+      open.writesInClose.wrote(key.get(), start, value);
     }
     open.wrote(key.get(), value);
   }
@@ -71,9 +74,12 @@ class AlderWindowStore extends TimedStore implements WindowStore<Bytes, byte[]> 
     if (!duplicates) {
       return get(key, start, 0);
     }
+    OpenStore<TimedData> open = open();
     try (Scan<TimedRow> rows = oneKey(key, start, start, DESCENDING)) {
       TimedRow last = rows.next();
       return last == null ? null : last.value();
+    } catch (RuntimeException e) {
+      throw open.readFailed(e);
     }
   }
 
@@ -142,6 +148,7 @@ class AlderWindowStore extends TimedStore implements WindowStore<Bytes, byte[]> 
   @Override
   void restore(TimedData data, Collection<ConsumerRecord<byte[], byte[]>> batch) {
     data.beforeReplay(batch.size());
+    WritesInClose held = open().writesInClose;
     for (ConsumerRecord<byte[], byte[]> record : batch) {
       int length = keyLength(record, CHANGELOG_SUFFIX);
       ByteBuffer logged = ByteBuffer.wrap(record.key());
@@ -149,8 +156,10 @@ class AlderWindowStore extends TimedStore implements WindowStore<Bytes, byte[]> 
       if (duplicates) {
         data.beforeReplayOfDuplicate(logged.getInt(length + Long.BYTES));
       }
-      write(
-          data, Arrays.copyOf(record.key(), length), start, record.value(), /* replaying= */ true);
+      byte[] key = Arrays.copyOf(record.key(), length);
+      if (!held.remove(key, start, record.value())) {
+        write(data, key, start, record.value(), /* replaying= */ true);
+      }
     }
   }
 

@@ -7,6 +7,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Future;
 import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 import org.apache.kafka.common.utils.Bytes;
 import org.apache.kafka.streams.KeyValue;
 import org.apache.kafka.streams.kstream.Windowed;
@@ -26,25 +27,27 @@ final class OpenIterators {
   private final Consumer<StoreIterator<?>> forget = open::remove;
   private final String store;
   private final long timeoutMs;
+  private final UnaryOperator<RuntimeException> readFailed;
   private final Future<?> timer;
 
-  OpenIterators(String store, long timeoutMs) {
+  OpenIterators(String store, long timeoutMs, UnaryOperator<RuntimeException> readFailed) {
+    this.readFailed = readFailed;
     this.store = store;
     this.timeoutMs = timeoutMs;
     this.timer = Background.every(timeoutMs, this::releaseIdle);
   }
 
   KeyValueIterator<Bytes, byte[]> overKeys(Scan<KeyValue<Bytes, byte[]>> rows) {
-    return add(new StoreIterator<>(forget, rows, /* endsWithStore= */ false));
+    return add(new StoreIterator<>(forget, rows.onFailure(readFailed), /* endsWithStore= */ false));
   }
 
   KeyValueIterator<Windowed<Bytes>, byte[]> overWindows(
       Scan<KeyValue<Windowed<Bytes>, byte[]>> rows) {
-    return add(new StoreIterator<>(forget, rows, /* endsWithStore= */ true));
+    return add(new StoreIterator<>(forget, rows.onFailure(readFailed), /* endsWithStore= */ true));
   }
 
   WindowStoreIterator<byte[]> overTimes(Scan<KeyValue<Long, byte[]>> rows) {
-    return add(new StoreIterator.OfWindows(forget, rows));
+    return add(new StoreIterator.OfWindows(forget, rows.onFailure(readFailed)));
   }
 
   void close() {

@@ -5,7 +5,11 @@ import io.alderstate.internal.MemoryBudget.Shortfall;
 import io.alderstate.kafka.internal.Settings;
 import io.alderstate.kafka.internal.data.Table;
 import io.alderstate.kafka.internal.host.Host;
+import io.alderstate.kafka.internal.spill.Spilling;
+import io.alderstate.kafka.internal.spill.StorePaths;
+import java.nio.file.Path;
 import java.util.function.BiFunction;
+import org.apache.kafka.streams.errors.InvalidStateStoreException;
 import org.apache.kafka.streams.processor.api.RecordMetadata;
 import org.apache.kafka.streams.query.Position;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +31,7 @@ final class OpenStore<D> {
   final Position position = Position.emptyPosition();
   final Recovery recovery;
   final OpenIterators iterators;
+  final WritesInClose writesInClose = new WritesInClose();
 
   /** Null unless the application has transactional stores. */
   final @Nullable Transaction transaction;
@@ -42,15 +47,13 @@ final class OpenStore<D> {
   /** Whether the position covers {@link #lastRecord}, which may cause many writes. */
   private boolean positioned;
 
+  private volatile boolean closed;
+
   OpenStore(
       Host host, String name, String layout, Settings settings, BiFunction<Table, Host, D> kind) {
     this.host = host;
     description = describe(name, host);
-    table =
-        new Table(
-            settings.engine(),
-            settings.maxBytes(),
-            shortfall -> host.fatal(tooLarge(describe(name, host), shortfall)));
+    table = newTable(host, name, settings);
     try {
       recovery = new Recovery(host, name, layout, settings, table, position);
     } catch (RuntimeException e) {
@@ -59,7 +62,7 @@ final class OpenStore<D> {
     }
     data = kind.apply(table, host);
     transaction = host.isTransactional() ? new Transaction(table, position) : null;
-    iterators = new OpenIterators(description, settings.iteratorTimeoutMs());
+    iterators = new OpenIterators(description, settings.iteratorTimeoutMs(), this::readFailed);
   }
 
   static String describe(String name, Host host) {
@@ -78,6 +81,7 @@ final class OpenStore<D> {
       // Kafka's adapters turn a putAll into single puts and log them only after the last.
       RecordMetadata record = host.context().recordMetadata().orElse(null);
       boolean isNew = record != lastRecord;
+      beforeChange();
       recovery.beforeWrite(/* allLogged= */ isNew);
       if (isNew) {
         lastRecord = record;
@@ -104,6 +108,32 @@ final class OpenStore<D> {
     }
   }
 
+  /** Call this before the rows change, on the thread that has the task. */
+  void beforeChange() {
+    if (transaction != null) {
+      transaction.beforeWrite();
+    }
+  }
+
+  /** Returns what to throw for a read that threw {@code failure}, or throws it. Any thread. */
+  RuntimeException readFailed(RuntimeException failure) {
+    Spilling spilling = table.spilling();
+    if (spilling == null) {
+      return failure;
+    }
+    if (closed) {
+      return new InvalidStateStoreException(description + " was closed under this call.", failure);
+    }
+    spilling.noticeFailure(failure);
+    host.refusals().requireNone();
+    return failure;
+  }
+
+  /** Like {@link #readFailed}, for a write. */
+  RuntimeException writeFailed(RuntimeException failure) {
+    return host.refusals().stopOn(readFailed(failure));
+  }
+
   /** Counts and logs a write that came too late for the retention. */
   void dropped() {
     host.recordDrop();
@@ -125,6 +155,7 @@ final class OpenStore<D> {
     try {
       recovery.close();
     } finally {
+      closed = true;
       if (transaction != null) {
         transaction.close();
       }
@@ -132,13 +163,36 @@ final class OpenStore<D> {
     }
   }
 
+  private static Table newTable(Host host, String name, Settings settings) {
+    String store = describe(name, host);
+    Path directory = settings.spillEnabled() ? host.spillsUnder() : null;
+    if (directory == null) {
+      return new Table(
+          settings.engine(),
+          settings.maxBytes(/* spills= */ false),
+          shortfall -> host.fatal(tooLarge(store, shortfall)));
+    }
+    boolean logged = host.opener() == Host.Opener.TASK && host.changelogTopic() != null;
+    return new Table(
+        new Spilling(
+            store,
+            new StorePaths(directory, name).spillFiles(),
+            settings,
+            failure ->
+                host.refusals()
+                    .lostRows(
+                        String.valueOf(failure.getMessage()),
+                        logged && Spilling.damagedFile(failure) != null)));
+  }
+
   private static String tooLarge(String store, Shortfall shortfall) {
-    return "%s needs more than %s (%s). It holds %s, and all stores of this process hold %s. Nothing was written. Raise the limit, shorten the retention, or add instances."
+    return "%s needs more than %s (%s). It holds %s, and all stores of this process hold %s. Nothing was written. Set %s=true, raise the limit, shorten the retention, or add instances."
         .formatted(
             store,
             Settings.MAX_BYTES,
             MemoryBudget.describe(shortfall.limit()),
             MemoryBudget.describe(shortfall.usedByAccount()),
-            MemoryBudget.describe(shortfall.usedByProcess()));
+            MemoryBudget.describe(shortfall.usedByProcess()),
+            Settings.SPILL_ENABLED);
   }
 }

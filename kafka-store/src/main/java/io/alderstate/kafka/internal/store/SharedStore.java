@@ -59,6 +59,7 @@ public final class SharedStore {
 
   public void beginRound() {
     OpenStore<?> unused = store.openForWriting(); // Restarts the time before it is held.
+    open.beforeChange();
     open.table.holdExpiry(true);
     open.sharedBy = Thread.currentThread();
   }

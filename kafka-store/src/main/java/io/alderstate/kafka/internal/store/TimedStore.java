@@ -73,6 +73,8 @@ abstract class TimedStore extends AlderStore<TimedData> {
     OpenStore<TimedData> open = open();
     try (View view = view(open)) {
       return open.data.get(view, bytes(key), time, tail);
+    } catch (RuntimeException e) {
+      throw open.readFailed(e);
     }
   }
 
@@ -80,6 +82,8 @@ abstract class TimedStore extends AlderStore<TimedData> {
     OpenStore<TimedData> open = open();
     try (View view = view(open)) {
       return open.data.scan(view, selection, direction);
+    } catch (RuntimeException e) {
+      throw open.readFailed(e);
     }
   }
 
@@ -87,8 +91,12 @@ abstract class TimedStore extends AlderStore<TimedData> {
   final KeyValueIterator<Windowed<Bytes>, byte[]> between(long from, long to, boolean byTime) {
     OpenStore<TimedData> open = open();
     try (View view = view(open)) {
-      Scan<TimedRow> rows = open.data.scanWithUnemitted(view, from, to);
-      return iterator(byTime ? open.data.byTime(rows) : rows);
+      return iterator(
+          byTime
+              ? open.data.scanByTime(view, from, to)
+              : open.data.scanWithUnemitted(view, from, to));
+    } catch (RuntimeException e) {
+      throw open.readFailed(e);
     }
   }
 

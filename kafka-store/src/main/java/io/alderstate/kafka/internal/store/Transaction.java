@@ -1,7 +1,9 @@
 package io.alderstate.kafka.internal.store;
 
+import io.alderstate.kafka.internal.Background;
 import io.alderstate.kafka.internal.data.FrozenView;
 import io.alderstate.kafka.internal.data.Table;
+import java.util.concurrent.Future;
 import org.apache.kafka.streams.query.Position;
 import org.jspecify.annotations.Nullable;
 
@@ -11,15 +13,26 @@ final class Transaction {
   /** The rows and position of one commit. Whoever is given one closes its view. */
   record Commit(FrozenView view, Position position) {}
 
+  /**
+   * An idle task does not commit, and its snapshot would keep in memory the rows that have spilled
+   * since. So it is taken anew this often.
+   */
+  private static final long RENEWAL_MS = 1_000;
+
   private final Table table;
+  private final @Nullable Future<?> renewal;
   private final Position position;
   private volatile @Nullable Commit last;
   private volatile long uncommittedBytes;
+
+  /** Whether a write has begun since the last commit. */
+  private volatile boolean written;
 
   Transaction(Table table, Position position) {
     this.table = table;
     this.position = position;
     commit();
+    renewal = table.spilling() == null ? null : Background.every(RENEWAL_MS, this::renew);
   }
 
   /** Returns the last commit, or null once the store is closed. */
@@ -36,23 +49,46 @@ final class Transaction {
     return uncommittedBytes;
   }
 
+  void beforeWrite() {
+    if (!written) {
+      written = true;
+    }
+  }
+
   @SuppressWarnings("NonAtomicVolatileUpdate") // Only the thread that has the task writes it.
   void wrote(long bytes) {
     uncommittedBytes += bytes;
   }
 
-  void commit() {
+  synchronized void commit() {
     replace(new Commit(table.live().freeze(), position.copy()));
+    written = false;
+    uncommittedBytes = 0;
   }
 
-  void close() {
+  synchronized void close() {
+    if (renewal != null) {
+      renewal.cancel(false);
+    }
     replace(null);
+  }
+
+  /** Takes the last commit's snapshot again, if the rows are still the same. */
+  synchronized void renew() {
+    Commit commit = last;
+    if (commit != null && !written) {
+      FrozenView view = table.live().freeze();
+      if (written) {
+        view.close();
+      } else {
+        replace(new Commit(view, commit.position()));
+      }
+    }
   }
 
   private void replace(@Nullable Commit next) {
     Commit previous = last;
     last = next;
-    uncommittedBytes = 0;
     if (previous != null) {
       previous.view().close();
     }

@@ -66,6 +66,30 @@ class CircuitBreakerTest {
     assertThat(breaker.allowedWaitNanos()).isEqualTo(MAX_WAIT.toNanos());
   }
 
+  @Test
+  void threadsThatWaitSideBySideCountOnce() {
+    answerAfter(Duration.ofSeconds(2));
+    for (int thread = 0; thread < 3; thread++) {
+      breaker.waited(Duration.ofSeconds(2).toNanos());
+    }
+
+    assertThat(breaker.allowedWaitNanos()).isEqualTo(MAX_WAIT.minusSeconds(2).toNanos());
+  }
+
+  @Test
+  void checksOfCommitsThatAlwaysFailAreOneOutage() {
+    for (int round = 0; round < 3; round++) {
+      breaker.answered();
+      breaker.commitChecked(/* answered= */ false);
+      assertThat(breaker.failed()).isEqualTo(round == 0);
+      now += MAX_PAUSE.toNanos();
+    }
+
+    breaker.commitChecked(/* answered= */ true);
+    breaker.answered();
+    assertThat(breaker.failed()).as("a new outage").isTrue();
+  }
+
   private void answerAfter(Duration wait) {
     now += wait.toNanos();
     breaker.answered();

@@ -2,6 +2,7 @@ package io.alderstate.kafka.internal.snapshot;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.alderstate.Engine;
 import io.alderstate.kafka.internal.Background;
@@ -9,6 +10,7 @@ import io.alderstate.kafka.internal.data.Table;
 import io.alderstate.kafka.internal.snapshot.LocalSnapshots.Guarantee;
 import io.alderstate.kafka.testing.Eventually;
 import io.alderstate.kafka.testing.Rows;
+import io.alderstate.kafka.testing.Tables;
 import io.alderstate.kafka.testing.Warnings;
 import io.alderstate.log.LogWriter;
 import java.io.IOException;
@@ -25,11 +27,15 @@ import org.apache.kafka.streams.query.Position;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
+@ParameterizedClass
+@EnumSource(names = {"OFF", "IN_MEMORY"})
 class LocalSnapshotsTest {
   private static final long NEVER = Long.MAX_VALUE;
   private static final long HOUR = Duration.ofHours(1).toMillis();
@@ -37,7 +43,10 @@ class LocalSnapshotsTest {
   /** Enough rows for a file of many blocks. */
   private static final int MANY = 300_000;
 
+  @Parameter Tables tables;
   @TempDir Path directory;
+  @TempDir Path spillFiles;
+  private int runs;
   private final FakeChangelog changelog = new FakeChangelog();
   private final Warnings warnings = new Warnings();
   private String layout = "key-value plain";
@@ -58,7 +67,7 @@ class LocalSnapshotsTest {
 
   /** One life of a store, in which each write becomes one changelog record. */
   private final class Run implements LocalSnapshots.Sender, LocalSnapshots.Task {
-    final Table table = new Table(Engine.DEFAULT, Long.MAX_VALUE, s -> new IllegalStateException());
+    final Table table = tables.open(spillFiles.resolve("run" + runs++));
     final Position position = Position.emptyPosition();
     final Archive archive;
     final LocalSnapshots snapshots;
@@ -475,11 +484,11 @@ class LocalSnapshotsTest {
   @Test
   void aNewerVersionIsRefusedByName() throws IOException {
     try (OutputStream out = Files.newOutputStream(file())) {
-      new LogWriter(out, new byte[] {0, 0, 0, 2}).finish();
+      new LogWriter(out, new byte[] {0, 0, 0, 3}).finish();
     }
 
     assertThat(rowsAtRestart()).isZero();
-    assertThat(warnings.containing("snapshot version 2, and this release reads version 1"))
+    assertThat(warnings.containing("snapshot version 3, and this release reads up to version 2"))
         .hasSize(1);
   }
 
@@ -525,6 +534,7 @@ class LocalSnapshotsTest {
 
   @Test
   void aLoadThatOutlastsTheThreadsTimeIsAbandonedAndTheFileKept() {
+    assumeTrue(tables == Tables.OFF, "only such a store reads its rows as it opens");
     changelog.end = MANY;
     Run run = new Run(false, NEVER);
     run.writeAndCommit(MANY);
@@ -544,6 +554,10 @@ class LocalSnapshotsTest {
     Run run = new Run(false, NEVER);
     run.writeAndCommit(MANY);
     allowTwentyBlocks();
+    if (tables != Tables.OFF) {
+      // The thread itself writes no block of rows. Its time ends as it starts to wait for them.
+      spareNanos = 6;
+    }
     run.close();
 
     tickNanos = 0;
@@ -615,6 +629,31 @@ class LocalSnapshotsTest {
     run.close();
 
     assertThat(directory).isEmptyDirectory();
+  }
+
+  @Test
+  void aStoreWithoutAChangelogGoesOnCommittingAfterARefusedWrite() {
+    Run run = new Run(Guarantee.TRANSACTIONAL, NEVER, /* logged= */ false);
+    run.snapshots.beforeWrite(true);
+    IntStream.range(0, 5).forEach(row -> run.write());
+    run.snapshots.committed(Map.of());
+    run.write();
+    run.close();
+
+    assertThat(unloggedRowsAtRestart()).isEqualTo(5);
+  }
+
+  @Test
+  void aCloseGivesUpOnATransactionThatItsOwnThreadHasOpen() {
+    saveTenRows();
+    Run run = new Run(true, NEVER);
+    run.writeAndCommit(5);
+    changelog.undecided = true;
+    run.close();
+    changelog.undecided = false;
+
+    assertThat(rowsAtRestart()).isEqualTo(10);
+    assertThat(warnings.containing("could not write")).isEmpty();
   }
 
   /** The clock is read once for each block of a file. */

@@ -3,7 +3,6 @@ package io.alderstate.kafka.internal.snapshot;
 import static io.alderstate.Direction.ASCENDING;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.alderstate.Engine;
 import io.alderstate.kafka.internal.data.Scan;
 import io.alderstate.kafka.internal.data.Selection;
 import io.alderstate.kafka.internal.data.Table;
@@ -12,8 +11,9 @@ import io.alderstate.kafka.internal.data.TimedRow;
 import io.alderstate.kafka.internal.data.Unemitted;
 import io.alderstate.kafka.internal.data.VersionedData;
 import io.alderstate.kafka.testing.Rows;
+import io.alderstate.kafka.testing.Tables;
 import java.io.IOException;
-import java.io.InputStream;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
@@ -21,18 +21,44 @@ import java.util.Objects;
 import java.util.stream.Stream;
 import org.apache.kafka.streams.query.Position;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
 
-/** Files written by the first release. They must open for ever, so never write them again. */
+/** Files of each format version. They must open for ever, so never write them again. */
+@ParameterizedClass
+@MethodSource("versionsAndTables")
 class StoredFormTest {
   private static final long RETENTION = 600_000;
   private static final long TIME = 1_700_000_000_000L;
   private static final byte[] KEY = Rows.value("key");
 
   @TempDir Path directory;
-  private final Table table =
-      new Table(Engine.DEFAULT, Long.MAX_VALUE, s -> new IllegalStateException());
+
+  @Parameter(0)
+  String version;
+
+  @Parameter(1)
+  Tables tables;
+
+  private Table table;
+
+  static Stream<Arguments> versionsAndTables() {
+    return Stream.of("v1", "v2", "v2-lz4")
+        .flatMap(
+            version ->
+                Stream.of(Tables.OFF, Tables.IN_MEMORY, Tables.ALL_SPILLED)
+                    .map(tables -> Arguments.of(version, tables)));
+  }
+
+  @BeforeEach
+  void open() {
+    table = tables.open(directory.resolve("spill"));
+  }
 
   @AfterEach
   void close() {
@@ -92,9 +118,11 @@ class StoredFormTest {
   }
 
   private void load(String store, String layout) throws IOException {
-    String name = "alder-" + store + ".snapshot";
-    try (InputStream fixture = getClass().getResourceAsStream("/snapshots/v1/" + name)) {
-      Files.copy(fixture, directory.resolve(name));
+    Path fixtures = Path.of(URI.create(getClass().getResource("/snapshots/" + version).toString()));
+    try (Stream<Path> files = Files.walk(fixtures)) {
+      for (Path fixture : files.skip(1).toList()) {
+        Files.copy(fixture, directory.resolve(fixtures.relativize(fixture)));
+      }
     }
     FakeChangelog changelog = new FakeChangelog();
     changelog.end = 42;

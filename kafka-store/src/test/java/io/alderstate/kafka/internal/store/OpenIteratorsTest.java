@@ -17,7 +17,7 @@ class OpenIteratorsTest {
 
   @Test
   void anIteratorThatIsStillReferencedLetsGoOfItsRows() throws Exception {
-    OpenIterators iterators = new OpenIterators("Store", 20);
+    OpenIterators iterators = new OpenIterators("Store", 20, failure -> failure);
     KeyValue<Bytes, byte[]> row = KeyValue.pair(Rows.key("01"), Rows.value("v"));
     Scan<KeyValue<Bytes, byte[]>> scan = () -> row;
     WeakReference<Object> rows = new WeakReference<>(scan);

@@ -1,6 +1,5 @@
 package org.apache.kafka.streams.state.internals;
 
-import io.alderstate.Engine;
 import io.alderstate.kafka.AlderStores;
 import org.apache.kafka.common.serialization.Serde;
 import org.apache.kafka.streams.processor.StateStoreContext;
@@ -15,7 +14,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 @MethodSource(OnEngine.VARIANTS)
 class AlderKeyValueSuiteTest extends AbstractKeyValueStoreTest {
   @Parameter(0)
-  Engine engine;
+  OnEngine engine;
 
   @Parameter(1)
   boolean transactional;
@@ -29,8 +28,7 @@ class AlderKeyValueSuiteTest extends AbstractKeyValueStoreTest {
   @SuppressWarnings("unchecked") // The suite hands over its serdes through the context.
   protected <K, V> KeyValueStore<K, V> createKeyValueStore(StateStoreContext context) {
     KeyValueBytesStoreSupplier supplier =
-        OnEngine.supplier(
-            engine,
+        engine.supplier(
             KeyValueBytesStoreSupplier.class,
             AlderStores.keyValueStore("my-store"),
             KeyValueStore.class);

@@ -1,6 +1,5 @@
 package org.apache.kafka.streams.state.internals;
 
-import io.alderstate.Engine;
 import io.alderstate.kafka.AlderStores;
 import java.time.Duration;
 import org.apache.kafka.common.serialization.Serde;
@@ -15,7 +14,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 @MethodSource(OnEngine.VARIANTS)
 class AlderSessionSuiteTest extends AbstractSessionBytesStoreTest {
   @Parameter(0)
-  Engine engine;
+  OnEngine engine;
 
   @Parameter(1)
   boolean transactional;
@@ -36,8 +35,7 @@ class AlderSessionSuiteTest extends AbstractSessionBytesStoreTest {
     SessionBytesStoreSupplier supplier =
         AlderStores.sessionStore("sessions", Duration.ofMillis(retention));
     return Stores.sessionStoreBuilder(
-            OnEngine.supplier(
-                engine, SessionBytesStoreSupplier.class, supplier, SessionStore.class),
+            engine.supplier(SessionBytesStoreSupplier.class, supplier, SessionStore.class),
             keys,
             values)
         .build();

@@ -1,6 +1,5 @@
 package org.apache.kafka.streams.state.internals;
 
-import io.alderstate.Engine;
 import io.alderstate.kafka.AlderStores;
 import java.time.Duration;
 import org.apache.kafka.common.serialization.Serde;
@@ -15,7 +14,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 @MethodSource(OnEngine.VARIANTS)
 class AlderWindowSuiteTest extends AbstractWindowBytesStoreTest {
   @Parameter(0)
-  Engine engine;
+  OnEngine engine;
 
   @Parameter(1)
   boolean transactional;
@@ -32,7 +31,7 @@ class AlderWindowSuiteTest extends AbstractWindowBytesStoreTest {
         AlderStores.windowStore(
             "windows", Duration.ofMillis(retention), Duration.ofMillis(size), duplicates);
     return Stores.windowStoreBuilder(
-            OnEngine.supplier(engine, WindowBytesStoreSupplier.class, supplier, WindowStore.class),
+            engine.supplier(WindowBytesStoreSupplier.class, supplier, WindowStore.class),
             keys,
             values)
         .build();

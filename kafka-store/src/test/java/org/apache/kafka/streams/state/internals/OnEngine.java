@@ -1,12 +1,15 @@
 package org.apache.kafka.streams.state.internals;
 
 import io.alderstate.Engine;
+import io.alderstate.kafka.testing.Eventually;
+import java.io.File;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
 import org.apache.kafka.streams.processor.StateStore;
 import org.apache.kafka.streams.processor.StateStoreContext;
@@ -21,38 +24,64 @@ import org.junit.jupiter.params.provider.Arguments;
 final class OnEngine {
   static final String VARIANTS = "org.apache.kafka.streams.state.internals.OnEngine#variants";
 
-  private OnEngine() {}
+  /** The suites write a few rows, so a limit of kilobytes would hold them all. */
+  private static final long TINY_LIMIT = 1;
 
-  /** Every engine, without and with transactional stores. */
-  static Stream<Arguments> variants() {
-    return Stream.of(Engine.values())
-        .flatMap(engine -> Stream.of(Arguments.of(engine, false), Arguments.of(engine, true)));
+  private final Engine engine;
+  private final boolean spills;
+
+  private OnEngine(Engine engine, boolean spills) {
+    this.engine = engine;
+    this.spills = spills;
   }
 
-  static <S extends StoreSupplier<?>> S supplier(
-      Engine engine, Class<S> type, S supplier, Class<? extends StateStore> storeType) {
+  /** Every engine, without and with transactional stores, in memory and spilled. */
+  static Stream<Arguments> variants() {
+    return Stream.of(Engine.values())
+        .flatMap(engine -> Stream.of(new OnEngine(engine, false), new OnEngine(engine, true)))
+        .flatMap(on -> Stream.of(Arguments.of(on, false), Arguments.of(on, true)));
+  }
+
+  @Override
+  public String toString() {
+    return engine + (spills ? ", spilled" : "");
+  }
+
+  <S extends StoreSupplier<?>> S supplier(
+      Class<S> type, S supplier, Class<? extends StateStore> storeType) {
     return proxy(
         type,
         (self, method, args) -> {
           Object result = call(supplier, method, args);
-          return method.getName().equals("get") ? store(engine, storeType, result) : result;
+          return method.getName().equals("get") ? store(storeType, result) : result;
         });
   }
 
-  private static Object store(Engine engine, Class<?> type, Object store) {
+  private Object store(Class<?> type, Object store) {
+    AtomicReference<File> spillFiles = new AtomicReference<>();
     return proxy(
         type,
         (self, method, args) -> {
           if (method.getName().equals("init")) {
-            args[0] = context(engine, (StateStoreContext) args[0]);
+            StateStoreContext context = (StateStoreContext) args[0];
+            String name = ((StateStore) store).name();
+            spillFiles.set(new File(context.stateDir(), "alder-" + name + ".spill"));
+            args[0] = context(context);
           }
-          return call(store, method, args);
+          Object result = call(store, method, args);
+          if (spills && method.getName().equals("put") && args[1] != null) {
+            Eventually.until("the store has spilled", spillFiles.get()::exists);
+          }
+          return result;
         });
   }
 
-  private static Object context(Engine engine, StateStoreContext context) {
+  private Object context(StateStoreContext context) {
     Map<String, Object> configs = new HashMap<>(context.appConfigs());
     configs.put("alder.engine", engine.toString());
+    if (spills) {
+      configs.put("alder.max.bytes", TINY_LIMIT);
+    }
     return proxy(
         InternalProcessorContext.class,
         (self, method, args) ->
