@@ -18,6 +18,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
+import java.util.Set;
 import java.util.concurrent.ExecutionException;
 import org.jspecify.annotations.Nullable;
 
@@ -77,6 +78,7 @@ public final class KafkaTarget implements Target {
     for (Damage damage : Damage.values()) {
       faults.add(new Fault(damage + " local snapshot", random -> damageSnapshot(damage, random)));
     }
+    faults.add(new Fault("damaged sorted file", this::damageSortedFile));
     return faults;
   }
 
@@ -121,12 +123,22 @@ public final class KafkaTarget implements Target {
     return true;
   }
 
-  /** The evidence is the unfinished file that the dead JVM leaves. */
+  /** The evidence is a new sorted file that the dead JVM's snapshot does not have. */
   private boolean killDuringSnapshot() throws IOException, InterruptedException {
-    File partial = new File(snapshot(CountingTopology.KEYS) + ".partial");
-    rig.await("a snapshot to begin", Duration.ofMillis(1), () -> partial.length() > 0);
+    File last = awaitSnapshot(CountingTopology.KEYS).toFile();
+    long written = last.lastModified();
+    // The files that follow a snapshot at once are those of a merge.
+    rig.await("a snapshot to end", Duration.ofMillis(1), () -> last.lastModified() != written);
+    rig.pause(interval.toMillis() / 2);
+    Path spill = file(CountingTopology.KEYS, ".spill");
+    Set<Path> before = Set.copyOf(Disk.files(spill));
+    rig.await(
+        "a snapshot to begin", Duration.ofMillis(1), () -> !before.containsAll(Disk.files(spill)));
     instance().kill(rig);
-    boolean torn = partial.exists();
+    Path linked = file(CountingTopology.KEYS, ".files");
+    boolean torn =
+        Disk.files(spill).stream()
+            .anyMatch(f -> !before.contains(f) && !Files.exists(linked.resolve(f.getFileName())));
     launch();
     return torn;
   }
@@ -161,7 +173,7 @@ public final class KafkaTarget implements Target {
   private boolean fillDisk(Random random) throws IOException, InterruptedException {
     Path file = awaitSnapshot(CountingTopology.KEYS);
     ProcessLog log = ProcessLog.fromNow(log());
-    Disk.fill(instance().process(), random.nextLong(1024, Files.size(file) / 2));
+    Disk.fill(instance().process(), random.nextLong(1, Files.size(file)));
     rig.await("a snapshot to fail", () -> log.has("could not write " + file));
     rig.settle();
     kill();
@@ -191,6 +203,22 @@ public final class KafkaTarget implements Target {
     return damage == Damage.MISSING || instance().log().has("dropped " + file);
   }
 
+  /** A flipped bit is found only after the store has opened, if its block is read at all. */
+  private boolean damageSortedFile(Random random) throws IOException, InterruptedException {
+    awaitSnapshot(CountingTopology.KEYS);
+    instance().kill(rig);
+    List<Path> files = Disk.files(file(CountingTopology.KEYS, ".files"));
+    if (files.isEmpty()) {
+      launch();
+      return false;
+    }
+    Path file = files.get(random.nextInt(files.size()));
+    Damage.values()[random.nextInt(Damage.values().length)].apply(file, random);
+    launch();
+    rig.settle();
+    return instance().log().has(file.getFileName().toString());
+  }
+
   /** Tells whether the JVM loaded the store's snapshot before it first ran. */
   private boolean wasLoaded(String store) {
     return instance()
@@ -208,7 +236,11 @@ public final class KafkaTarget implements Target {
   }
 
   private Path snapshot(String store) {
-    return stateDirectory.resolve(Path.of(Application.ID, "0_0", "alder-" + store + ".snapshot"));
+    return file(store, ".snapshot");
+  }
+
+  private Path file(String store, String ending) {
+    return stateDirectory.resolve(Path.of(Application.ID, "0_0", "alder-" + store + ending));
   }
 
   private void launch(String... moreJvmArgs) throws IOException {
