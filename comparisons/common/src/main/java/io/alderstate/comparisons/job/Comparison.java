@@ -74,7 +74,8 @@ public final class Comparison {
       sessions.values().forEach(HostSession::close);
     }
     Report report = summary.apply(report(title, input));
-    out.print("\n" + table(report.figures()) + (options.details ? "\n" + report.table() : ""));
+    out.print(options.phased ? "" : "\n" + table(report.figures()));
+    out.print(options.phased || options.details ? "\n" + report.table() : "");
     out.flush();
     options.files.write(report);
     List<String> faults = runs.stream().flatMap(run -> run.faults().stream()).distinct().toList();

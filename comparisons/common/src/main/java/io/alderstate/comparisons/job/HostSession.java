@@ -60,8 +60,7 @@ final class HostSession implements AutoCloseable {
     if (endpoint.isEmpty()) {
       return;
     }
-    Store any = options.stores().get(0);
-    write(new Trial(id, "", Map.of(), 0, any, method, scratch.path().toString(), endpoint));
+    writeTrialWithoutJob();
     steward = new Child("Checking " + endpoint, jvm, MODEST, host.stewardClass, scratch.path());
     steward.keepToTheEnd();
     steward.awaitAddress();
@@ -69,8 +68,7 @@ final class HostSession implements AutoCloseable {
 
   /** Asks the host which keys of {@code --set} it would ignore. No cluster is contacted. */
   HostKeys.Ignored ignoredKeys() throws IOException, InterruptedException {
-    Store any = options.stores().get(0);
-    write(new Trial(id, "", Map.of(), 0, any, method, scratch.path().toString(), endpoint));
+    writeTrialWithoutJob();
     try (Child check = new Child("Checking --set", jvm, MODEST, host.keysClass, scratch.path())) {
       check.awaitExit(events -> {});
     }
@@ -117,10 +115,17 @@ final class HostSession implements AutoCloseable {
             requireNonNull(workload.jobs().get(host)),
             workload.parameters(),
             workload.events(),
+            workload.phases(),
             store,
             method,
             directory.toString(),
             endpoint));
+  }
+
+  private void writeTrialWithoutJob() throws IOException {
+    Store any = options.stores().get(0);
+    String directory = scratch.path().toString();
+    write(new Trial(id, "", Map.of(), 0, List.of(), any, method, directory, endpoint));
   }
 
   private static void write(Trial trial) throws IOException {

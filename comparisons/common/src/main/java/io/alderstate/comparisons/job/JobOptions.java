@@ -96,6 +96,20 @@ public final class JobOptions {
 
   @Mixin ReportFiles files = new ReportFiles();
 
+  boolean phased;
+
+  /** The defaults for a workload that has {@link Workload#phases}. */
+  public static JobOptions forPhases() {
+    JobOptions options = new JobOptions();
+    options.phased = true;
+    options.stores = List.of("alder", "rocksdb");
+    options.rounds = 1;
+    options.warmUp = 0;
+    options.memory = "256m";
+    options.checkpointInterval = Duration.ZERO;
+    return options;
+  }
+
   /** Refuses values that are bad in themselves. */
   public void check() {
     Commands.requireAtLeast("--rounds", rounds, 1);
@@ -173,10 +187,15 @@ public final class JobOptions {
     return stores.stream().map(Store::new).distinct().toList();
   }
 
+  /** The memory of each JVM, for workloads of up to {@code events} events. */
+  public long memoryBytes(long events) {
+    return memory != null ? bytes(memory) : defaultMemory(events);
+  }
+
   /** The method for workloads of up to {@code events} events. */
   Method method(long events) {
     return new Method(
-        memory != null ? bytes(memory) : defaultMemory(events),
+        memoryBytes(events),
         warmUp,
         rate,
         latencyTime.toMillis(),
@@ -216,10 +235,17 @@ public final class JobOptions {
         "memory",
         (method.memoryBytes() >> 20)
             + " MiB for each JVM; RocksDB has half of it as cache and write buffers");
-    described.put(
-        "latency", "at " + rate + " events a second, for up to " + latencyTime.toMillis() + " ms");
-    described.put(
-        "checkpoints and commits", "every " + checkpointInterval.toMillis() + " ms, exactly once");
+    String interval = "every " + checkpointInterval.toMillis() + " ms";
+    if (phased) {
+      described.put(
+          "checkpoints and commits",
+          checkpointInterval.isZero() ? "every 10 s in Flink; Kafka's default" : interval);
+    } else {
+      described.put(
+          "latency",
+          "at " + rate + " events a second, for up to " + latencyTime.toMillis() + " ms");
+      described.put("checkpoints and commits", interval + ", exactly once");
+    }
     if (!jvmArgs.isEmpty()) {
       described.put("JVM", String.join(" ", jvmArgs));
     }

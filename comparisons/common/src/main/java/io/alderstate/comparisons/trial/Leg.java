@@ -26,7 +26,7 @@ public final class Leg {
   public record Plan(long from, long end, double nanosPerEvent, boolean fails)
       implements Serializable {
     /** As fast as the job takes them. */
-    static Plan flatOut(long from, long end) {
+    public static Plan flatOut(long from, long end) {
       return new Plan(from, end, 0, false);
     }
 

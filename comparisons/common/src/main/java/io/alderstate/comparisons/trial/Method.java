@@ -10,7 +10,8 @@ import java.util.regex.Pattern;
  * @param warmUpEvents the most events that the rehearsal takes; with 0 there is none
  * @param rate events a second while latency is measured
  * @param latencyMillis for how long that rate is held, if the input is long enough
- * @param checkpointMillis between Flink's checkpoints, and between Kafka's commits
+ * @param checkpointMillis between Flink's checkpoints, and between Kafka's commits; 0 leaves it to
+ *     each host
  * @param settings for the host, applied last
  */
 public record Method(

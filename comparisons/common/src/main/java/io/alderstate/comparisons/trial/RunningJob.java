@@ -1,5 +1,7 @@
 package io.alderstate.comparisons.trial;
 
+import static java.util.Objects.requireNonNull;
+
 import io.alderstate.comparisons.report.Reading;
 import java.util.List;
 
@@ -21,6 +23,14 @@ public interface RunningJob extends AutoCloseable {
 
   /** Between legs, has the state so far made durable. */
   void checkpoint() throws Exception;
+
+  /**
+   * After the last phase and its checkpoint, restarts the job from its local files, and returns the
+   * nanoseconds until the event at {@code position} has been processed.
+   */
+  default long restart(long position) throws Exception {
+    return requireNonNull(run(Leg.Plan.failing(position, position + 1)).recoveryNanos());
+  }
 
   /** The memory that the store holds outside the heap. */
   long nativeBytes();

@@ -63,9 +63,12 @@ public final class TrialProcess {
     }
   }
 
-  /** Rehearses and measures the trial's job, and writes the outcome. */
+  /** Measures the trial's job, and writes the outcome. */
   public static void measure(Trial trial, RunningJob.Starter starter) throws Exception {
-    Outcome outcome = new Measurement(trial, starter, TrialProcess::progress).run();
+    Outcome outcome =
+        trial.phases().isEmpty()
+            ? new Measurement(trial, starter, TrialProcess::progress).run()
+            : PhasedMeasurement.run(trial, starter, new Feed(TrialProcess::progress));
     new ObjectMapper().writeValue(new File(trial.directory(), OUTCOME_FILE), outcome);
   }
 

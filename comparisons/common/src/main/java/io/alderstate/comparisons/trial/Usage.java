@@ -7,14 +7,22 @@ import java.lang.management.ManagementFactory;
 import java.lang.management.MemoryPoolMXBean;
 import java.lang.management.MemoryType;
 import java.lang.management.MemoryUsage;
+import java.nio.file.FileVisitResult;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.SimpleFileVisitor;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalLong;
 import java.util.stream.Stream;
 
-/** What this JVM has used so far. */
-record Usage(long cpuNanos, long gcMillis, long gcPauses) {
+/**
+ * What this JVM has used so far. Its bytes are those of system calls on files and sockets, whether
+ * or not they reached a disk.
+ */
+record Usage(long cpuNanos, long gcMillis, long gcPauses, long readBytes, long writtenBytes) {
   private static final long SETTLE_MILLIS = 250;
   private static final long SETTLED_BYTES = 32 << 10;
 
@@ -29,12 +37,22 @@ record Usage(long cpuNanos, long gcMillis, long gcPauses) {
       }
     }
     long cpu = ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getProcessCpuTime();
-    return new Usage(cpu, millis, pauses);
+    return new Usage(
+        cpu, millis, pauses, proc("io", "rchar:").orElse(0), proc("io", "wchar:").orElse(0));
+  }
+
+  /** Whether the system tells how many bytes are read and written. */
+  static boolean countsBytes() {
+    return proc("io", "rchar:").isPresent();
   }
 
   Usage since(Usage start) {
     return new Usage(
-        cpuNanos - start.cpuNanos, gcMillis - start.gcMillis, gcPauses - start.gcPauses);
+        cpuNanos - start.cpuNanos,
+        gcMillis - start.gcMillis,
+        gcPauses - start.gcPauses,
+        readBytes - start.readBytes,
+        writtenBytes - start.writtenBytes);
   }
 
   /** Collects garbage, and returns the bytes of heap that the collection left. */
@@ -66,10 +84,36 @@ record Usage(long cpuNanos, long gcMillis, long gcPauses) {
 
   /** The most physical memory that this process has held, where the system tells. */
   static OptionalLong peakResidentBytes() {
-    try (Stream<String> lines = Files.lines(Path.of("/proc/self/status"))) {
+    return proc("status", "VmHWM:").stream().map(kib -> 1024 * kib).findFirst();
+  }
+
+  /** The size of a trial's files, without its checkpoints. Hard links to a file count once. */
+  static long localFileBytes(Path directory) throws IOException {
+    Map<Object, Long> sizes = new HashMap<>();
+    Files.walkFileTree(
+        directory,
+        new SimpleFileVisitor<>() {
+          @Override
+          public FileVisitResult visitFile(Path file, BasicFileAttributes attributes) {
+            if (!file.startsWith(directory.resolve(Trial.CHECKPOINTS))) {
+              sizes.put(Objects.requireNonNullElse(attributes.fileKey(), file), attributes.size());
+            }
+            return FileVisitResult.CONTINUE;
+          }
+
+          @Override
+          public FileVisitResult visitFileFailed(Path file, IOException deletedMeanwhile) {
+            return FileVisitResult.CONTINUE;
+          }
+        });
+    return sizes.values().stream().mapToLong(Long::longValue).sum();
+  }
+
+  private static OptionalLong proc(String file, String field) {
+    try (Stream<String> lines = Files.lines(Path.of("/proc/self", file))) {
       return lines
-          .filter(line -> line.startsWith("VmHWM:"))
-          .mapToLong(line -> 1024 * Long.parseLong(line.replaceAll("\\D", "")))
+          .filter(line -> line.startsWith(field))
+          .mapToLong(line -> Long.parseLong(line.replaceAll("\\D", "")))
           .findFirst();
     } catch (IOException notLinux) {
       return OptionalLong.empty();

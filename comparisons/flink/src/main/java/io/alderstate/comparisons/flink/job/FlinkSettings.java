@@ -34,8 +34,11 @@ final class FlinkSettings {
     settings.put("rest.bind-port", "0");
     settings.put(
         "execution.checkpointing.dir",
-        Path.of(trial.directory(), "checkpoints").toUri().toString());
+        Path.of(trial.directory(), Trial.CHECKPOINTS).toUri().toString());
     settings.put("web.checkpoints.history", "10000");
+    if (!trial.phases().isEmpty()) {
+      settings.put("execution.state-recovery.from-local", "true");
+    }
     if (trial.store().family() == Store.Family.ROCKSDB) {
       long managed = trial.method().nativeBytes(trial.store());
       settings.put("taskmanager.memory.managed.size", managed + " bytes");

@@ -9,6 +9,7 @@ import io.alderstate.comparisons.trial.Leg;
 import io.alderstate.comparisons.trial.RunningJob;
 import io.alderstate.comparisons.trial.Tally;
 import io.alderstate.comparisons.trial.Trial;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -35,21 +36,23 @@ import org.apache.flink.runtime.minicluster.MiniClusterConfiguration;
 final class RunningFlinkJob implements RunningJob {
   private static final long POLL_MILLIS = 20;
 
+  /** Flink has no default interval: it takes no checkpoints unless told to. */
+  private static final long DEFAULT_CHECKPOINT_MILLIS = 10_000;
+
   private final MiniCluster cluster;
   private final FlinkJob<?> job;
   private final Link link;
-  private final long checkpointMillis;
+  private final Trial trial;
   private final JobID id;
   private final CompletableFuture<JobResult> result;
   private long checkpointBetweenLegs;
   private int injectedFailures;
 
-  private RunningFlinkJob(
-      MiniCluster cluster, FlinkJob<?> job, Link link, long checkpointMillis, JobID id) {
+  private RunningFlinkJob(MiniCluster cluster, FlinkJob<?> job, Link link, Trial trial, JobID id) {
     this.cluster = cluster;
     this.job = job;
     this.link = link;
-    this.checkpointMillis = checkpointMillis;
+    this.trial = trial;
     this.id = id;
     this.result = cluster.requestJobResult(id);
   }
@@ -68,8 +71,7 @@ final class RunningFlinkJob implements RunningJob {
     FlinkJob<?> job = trial.newJob(FlinkJob.class);
     Link link = Link.to(feed);
     JobID id = cluster.submitJob(JobGraphs.of(job, settings, link, events)).get().getJobID();
-    RunningFlinkJob running =
-        new RunningFlinkJob(cluster, job, link, trial.method().checkpointMillis(), id);
+    RunningFlinkJob running = new RunningFlinkJob(cluster, job, link, trial, id);
     running.awaitTasks();
     return running;
   }
@@ -95,8 +97,12 @@ final class RunningFlinkJob implements RunningJob {
   public Leg.Result run(Leg.Plan plan) throws Exception {
     Leg leg = plan.start();
     link.feed().open(leg);
+    long interval = trial.method().checkpointMillis();
     Checkpoints.during(
-        plan, checkpointMillis, millis -> await(leg.completion(), millis), this::triggerCheckpoint);
+        plan,
+        interval > 0 ? interval : DEFAULT_CHECKPOINT_MILLIS,
+        millis -> await(leg.completion(), millis),
+        this::triggerCheckpoint);
     if (plan.fails()) {
       injectedFailures++;
       awaitTasks();
@@ -167,10 +173,23 @@ final class RunningFlinkJob implements RunningJob {
     CompletedCheckpointStatsSummarySnapshot all = stats.getSummaryStats();
     AbstractCheckpointStats whole =
         requireNonNull(stats.getHistory().getCheckpointById(checkpointBetweenLegs));
-    return Checkpoints.readings(
-        all.getEndToEndDurationStats().getAverage(),
-        whole.getStateSize(),
-        all.getCheckpointedSize().getAverage());
+    List<Reading> readings =
+        new ArrayList<>(
+            Checkpoints.readings(
+                all.getEndToEndDurationStats().getAverage(),
+                whole.getStateSize(),
+                all.getCheckpointedSize().getAverage()));
+    if (!trial.phases().isEmpty()) {
+      stats.getHistory().getCheckpoints().stream()
+          .filter(checkpoint -> checkpoint.getCheckpointId() > 1)
+          .mapToLong(AbstractCheckpointStats::getCheckpointedSize)
+          .max()
+          .ifPresent(
+              bytes ->
+                  readings.add(Reading.ofBytes("checkpoint size, largest after the first", bytes)));
+      readings.add(Reading.ofBytes("checkpoint size, total", all.getCheckpointedSize().getSum()));
+    }
+    return readings;
   }
 
   @Override

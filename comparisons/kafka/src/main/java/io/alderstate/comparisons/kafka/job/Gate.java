@@ -26,7 +26,7 @@ final class Gate extends ContextualFixedKeyProcessor<byte[], byte[], byte[]> {
   public void process(FixedKeyRecord<byte[], byte[]> event) {
     long position = context().recordMetadata().orElseThrow().offset();
     if (position >= events) {
-      return; // A short rehearsal leaves the rest of the topic alone.
+      return; // The rest of the topic is not for this run of the application.
     }
     while (!feed.isOpenFor(position)) {
       onWait.run();

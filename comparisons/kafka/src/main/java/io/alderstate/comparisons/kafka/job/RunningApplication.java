@@ -5,12 +5,14 @@ import io.alderstate.comparisons.report.Reading;
 import io.alderstate.comparisons.trial.Answer;
 import io.alderstate.comparisons.trial.Feed;
 import io.alderstate.comparisons.trial.Leg;
+import io.alderstate.comparisons.trial.Phase;
 import io.alderstate.comparisons.trial.RunningJob;
 import io.alderstate.comparisons.trial.Trial;
 import io.alderstate.kafka.internal.Background;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalDouble;
 import java.util.Properties;
 import java.util.UUID;
@@ -19,7 +21,10 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.RemoveMembersFromConsumerGroupOptions;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.Metric;
+import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.serialization.Serdes;
 import org.apache.kafka.streams.KafkaStreams;
 import org.apache.kafka.streams.StreamsBuilder;
@@ -46,6 +51,7 @@ final class RunningApplication implements RunningJob {
   private final CompletableFuture<Void> waitingAtGate = new CompletableFuture<>();
   private final AtomicBoolean commitWanted = new AtomicBoolean();
   private Instance instance;
+  private @Nullable List<Reading> beforeRestart;
 
   private RunningApplication(Trial trial, Feed feed, long events)
       throws ReflectiveOperationException {
@@ -60,7 +66,8 @@ final class RunningApplication implements RunningJob {
     if (rocksDbMemory != null) {
       settings.put(TunedRocksDb.MEMORY, rocksDbMemory);
     }
-    instance = launch();
+    // The gate must not hold the stream thread when the application is closed for its restart.
+    instance = launch(trial.phases().stream().mapToLong(Phase::end).max().orElse(events));
   }
 
   static RunningJob start(Trial trial, Feed feed, long events) throws Exception {
@@ -74,12 +81,12 @@ final class RunningApplication implements RunningJob {
     }
   }
 
-  private Instance launch() {
+  private Instance launch(long end) {
     StreamsBuilder builder = new StreamsBuilder(new TopologyConfig(new StreamsConfig(settings)));
     job.define(
         builder.stream(trial.inputName(), Consumed.with(Serdes.ByteArray(), Serdes.ByteArray()))
             .processValues(
-                () -> new Gate(feed, events, () -> waitingAtGate.complete(null), commitWanted)),
+                () -> new Gate(feed, end, () -> waitingAtGate.complete(null), commitWanted)),
         StreamsSettings.hasRecordCache(settings));
     KafkaStreams streams = new KafkaStreams(builder.build(), settings);
     CompletableFuture<Throwable> failure = new CompletableFuture<>();
@@ -134,7 +141,7 @@ final class RunningApplication implements RunningJob {
         throw new ExecutionException("The application failed", cause);
       }
       instance.streams().close(CLOSE_TIMEOUT);
-      instance = launch();
+      instance = launch(events);
     }
   }
 
@@ -142,6 +149,43 @@ final class RunningApplication implements RunningJob {
   @Override
   public void checkpoint() {
     commitWanted.set(true);
+  }
+
+  /** A clean shutdown, since a failure would repeat events or have Kafka wipe the local files. */
+  @Override
+  public long restart(long position) throws Exception {
+    List<Reading> readings = new ArrayList<>();
+    addBytesSent(readings);
+    long closing = System.nanoTime();
+    if (!instance.streams().close(CLOSE_TIMEOUT)) {
+      throw new IllegalStateException("The application did not close within " + CLOSE_TIMEOUT);
+    }
+    readings.add(
+        new Reading(
+            "restart, shutdown time", (System.nanoTime() - closing) / 1e6, "ms", Kind.TIME));
+    beforeRestart = readings;
+    rewindTo(position);
+    Leg first = Leg.Plan.flatOut(position, position + 1).start();
+    feed.open(first);
+    instance = launch(events);
+    await(first.completion());
+    return first.result().elapsedNanos();
+  }
+
+  /** Takes back the commit of the records that the gate skipped. The group must be empty for it. */
+  private void rewindTo(long position) throws ExecutionException, InterruptedException {
+    try (Admin admin = Admin.create(Connection.settings(trial))) {
+      admin
+          .removeMembersFromConsumerGroup(
+              applicationId, new RemoveMembersFromConsumerGroupOptions())
+          .all()
+          .get();
+      TopicPartition input = new TopicPartition(trial.inputName(), 0);
+      admin
+          .alterConsumerGroupOffsets(applicationId, Map.of(input, new OffsetAndMetadata(position)))
+          .all()
+          .get();
+    }
   }
 
   @Override
@@ -156,12 +200,19 @@ final class RunningApplication implements RunningJob {
 
   @Override
   public List<Reading> readings() {
+    if (beforeRestart != null) {
+      return beforeRestart; // The metrics have started anew.
+    }
     List<Reading> readings = new ArrayList<>();
     metric("stream-thread-metrics", "commit-latency-avg")
         .ifPresent(millis -> readings.add(new Reading("commit time", millis, "ms", Kind.TIME)));
+    addBytesSent(readings);
+    return readings;
+  }
+
+  private void addBytesSent(List<Reading> readings) {
     metric("producer-metrics", "outgoing-byte-total")
         .ifPresent(bytes -> readings.add(Reading.ofBytes("written to the broker", (long) bytes)));
-    return readings;
   }
 
   private OptionalDouble metric(String group, String name) {

@@ -19,9 +19,13 @@ final class StreamsSettings {
     settings.put(StreamsConfig.APPLICATION_ID_CONFIG, applicationId);
     settings.put(StreamsConfig.BOOTSTRAP_SERVERS_CONFIG, trial.endpoint());
     settings.put(StreamsConfig.STATE_DIR_CONFIG, Path.of(trial.directory(), "state").toString());
-    settings.put(StreamsConfig.PROCESSING_GUARANTEE_CONFIG, StreamsConfig.EXACTLY_ONCE_V2);
-    settings.put(StreamsConfig.COMMIT_INTERVAL_MS_CONFIG, trial.method().checkpointMillis());
-    settings.put(StreamsConfig.STATESTORE_CACHE_MAX_BYTES_CONFIG, "0");
+    if (trial.phases().isEmpty()) {
+      settings.put(StreamsConfig.PROCESSING_GUARANTEE_CONFIG, StreamsConfig.EXACTLY_ONCE_V2);
+      settings.put(StreamsConfig.STATESTORE_CACHE_MAX_BYTES_CONFIG, "0");
+    }
+    if (trial.method().checkpointMillis() > 0) {
+      settings.put(StreamsConfig.COMMIT_INTERVAL_MS_CONFIG, trial.method().checkpointMillis());
+    }
     // A static member that restarts gets its task back without waiting for a session to time out.
     settings.put(StreamsConfig.mainConsumerPrefix(ConsumerConfig.GROUP_INSTANCE_ID_CONFIG), "only");
     settings.put(StreamsConfig.producerPrefix(ProducerConfig.BATCH_SIZE_CONFIG), 1 << 18);
@@ -35,7 +39,7 @@ final class StreamsSettings {
   }
 
   static boolean hasRecordCache(Properties settings) {
-    return !settings.getProperty(StreamsConfig.STATESTORE_CACHE_MAX_BYTES_CONFIG).equals("0");
+    return !"0".equals(settings.getProperty(StreamsConfig.STATESTORE_CACHE_MAX_BYTES_CONFIG));
   }
 
   private static Map<String, Object> storeSettings(Store store) {

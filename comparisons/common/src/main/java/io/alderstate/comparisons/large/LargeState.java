@@ -1,0 +1,122 @@
+package io.alderstate.comparisons.large;
+
+import io.alderstate.comparisons.job.Host;
+import io.alderstate.comparisons.job.Workload;
+import io.alderstate.comparisons.trial.Answer;
+import io.alderstate.comparisons.trial.Phase;
+import io.alderstate.comparisons.trial.Tally;
+import java.io.Serializable;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.SplittableRandom;
+import java.util.zip.CRC32C;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A job whose events each read, change and write the value of one key. A value is the count of its
+ * key's events, followed by random bytes.
+ *
+ * <p>The input writes every key once. Then come {@code events} uniform keys, as many skewed ones,
+ * and a tenth as many uniform ones, which follow the restart.
+ */
+public record LargeState(int keys, int valueBytes, long events) implements Serializable {
+  public static final int KEY_BYTES = Long.BYTES;
+  public static final int COUNT_BYTES = Integer.BYTES;
+
+  private static final long SEED = 0x5EED_0000_0000L;
+
+  /** Reads a workload's parameters. */
+  public static LargeState of(Map<String, String> parameters) {
+    return new LargeState(
+        Integer.parseInt(parameters.get("keys")),
+        Integer.parseInt(parameters.get("valueBytes")),
+        Long.parseLong(parameters.get("events")));
+  }
+
+  public Workload workload() {
+    return new Workload(
+        "large",
+        Map.of(
+            Host.KAFKA, "io.alderstate.comparisons.kafka.job.LargeStateJob",
+            Host.FLINK, "io.alderstate.comparisons.flink.job.LargeStateJob"),
+        Map.of("keys", "" + keys, "valueBytes", "" + valueBytes, "events", "" + events),
+        keys + 2 * events + 2 + events / 10,
+        count -> Optional.of(plainAnswer(count)),
+        List.of(
+            new Phase("fill", keys),
+            new Phase("uniform keys", keys + events),
+            new Phase("skewed keys", keys + 2 * events)));
+  }
+
+  /** Returns the key of the event at {@code position}. */
+  public long keyAt(long position) {
+    return key(rankAt(position));
+  }
+
+  /** Returns the value that an event leaves. {@code before} is null for a new key, and is kept. */
+  public byte[] update(long key, byte @Nullable [] before) {
+    return before == null
+        ? value(key, 1)
+        : ByteBuffer.wrap(before.clone()).putInt(0, count(before) + 1).array();
+  }
+
+  /** Reduces a value to its count, in the upper half, and a checksum of all its bytes. */
+  public static long summary(byte[] value) {
+    CRC32C checksum = new CRC32C();
+    checksum.update(value);
+    return (long) count(value) << Integer.SIZE | checksum.getValue();
+  }
+
+  public static Tally newTally() {
+    return new Tally("events", "keys");
+  }
+
+  /** Adds a key with the {@link #summary} of its value, or retracts it if the weight is -1. */
+  public static void tally(Tally tally, int weight, long key, long summary) {
+    tally.count("events", weight * (summary >>> Integer.SIZE));
+    tally.row("keys", weight, "", key, summary);
+  }
+
+  int rankAt(long position) {
+    if (position < keys) {
+      return (int) position;
+    }
+    SplittableRandom random = new SplittableRandom(SEED + position);
+    if ((position - keys) / events != 1) {
+      return random.nextInt(keys);
+    }
+    // A uniform logarithm gives rank k a share near 1/k. StrictMath rounds alike in every JVM.
+    double rank = StrictMath.exp(random.nextDouble() * StrictMath.log(keys + 1.0));
+    return Math.min(keys, (int) rank) - 1;
+  }
+
+  /** An odd factor keeps keys distinct, and scatters both the fill and the hot keys. */
+  private static long key(int rank) {
+    return rank * 0x9E3779B97F4A7C15L;
+  }
+
+  private byte[] value(long key, int count) {
+    byte[] value = new byte[valueBytes];
+    // The keys step as SplittableRandom does, so as seeds they would give overlapping bytes.
+    new SplittableRandom(Long.reverse(key)).nextBytes(value);
+    return ByteBuffer.wrap(value).putInt(0, count).array();
+  }
+
+  private static int count(byte[] value) {
+    return ByteBuffer.wrap(value).getInt(0);
+  }
+
+  private Answer plainAnswer(long count) {
+    int[] counts = new int[keys];
+    for (long position = 0; position < count; position++) {
+      counts[rankAt(position)]++;
+    }
+    Tally tally = newTally();
+    for (int rank = 0; rank < Math.min(keys, count); rank++) {
+      tally(tally, 1, key(rank), summary(value(key(rank), counts[rank])));
+    }
+    return tally.answer();
+  }
+}
