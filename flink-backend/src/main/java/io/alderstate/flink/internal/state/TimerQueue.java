@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * thread uses it. No object of the caller's is kept, so callers may reuse theirs.
  *
  * <p>The first timer of each key group is cached, and a tournament tree picks the earliest of
- * those. So {@link #peek} reads no entry, and a change of head costs one seek.
+ * those. So {@link #peek} reads no entry, and a change of head costs at most one seek.
  */
 final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
     implements KeyGroupedInternalPriorityQueue<T> {
@@ -52,6 +52,9 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
   private static final byte[] NO_VALUE = {};
   private static final int ROOT = 1;
 
+  /** What all key groups together may read ahead, beyond one timer each. */
+  private static final int LOOKAHEAD_BYTES = 128 << 10;
+
   private final StateStore store;
   private final RegisteredState state;
   private final TypeSerializer<T> serializer;
@@ -68,6 +71,9 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
 
   private final int leafOfGroupZero;
 
+  /** For each key group, from the first time that a timer of it fires. */
+  private final @Nullable TimerLookahead[] lookaheads;
+
   TimerQueue(StateStore store, RegisteredState state, TypeSerializer<T> serializer) {
     this.store = store;
     this.state = state;
@@ -76,7 +82,8 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
     int groups = store.keyGroups().getNumberOfKeyGroups();
     this.tournament = new ArrayList<>(Collections.nCopies(2 * groups, null));
     this.leafOfGroupZero = groups - store.keyGroups().getStartKeyGroup();
-    groupsWithTimers().forEach(group -> reload(group, store.layout().prefix(group, state.id())));
+    this.lookaheads = new TimerLookahead[groups];
+    groupsWithTimers().forEach(this::load);
   }
 
   @Override
@@ -93,7 +100,7 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
     }
     lastAdded.clear();
     store.tree().remove(head.entry);
-    reload(head.group, KeyRange.successor(head.entry));
+    advance(head.group, head.entry);
     return head.timer;
   }
 
@@ -101,7 +108,11 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
   @Override
   public boolean add(T timer) {
     int group = encode(timer);
-    if (!insertKey() || keyFollowsHeadOf(group)) {
+    if (!insertKey()) {
+      return false;
+    }
+    keyChanged(group);
+    if (keyFollowsHeadOf(group)) {
       return false;
     }
     setHead(group, key.getCopyOfBuffer());
@@ -115,11 +126,15 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
     if (keyWasAddedLast()) {
       lastAdded.clear();
     }
-    if (!store.tree().remove(key.getSharedBuffer(), key.length()) || keyFollowsHeadOf(group)) {
+    if (!store.tree().remove(key.getSharedBuffer(), key.length())) {
+      return false;
+    }
+    if (keyFollowsHeadOf(group)) {
+      keyChanged(group);
       return false;
     }
     boolean led = leads(group);
-    reload(group, KeyRange.successor(key.getCopyOfBuffer()));
+    advance(group, key.getCopyOfBuffer());
     return led;
   }
 
@@ -187,11 +202,26 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
     return earliest != null && earliest.group == group;
   }
 
-  /**
-   * Callers seek past the last head: files keep a tombstone for each timer that fired before it.
-   */
-  private void reload(int group, byte[] from) {
-    KeyRange timers = KeyRange.of(from, store.layout().range(group, state.id()).end());
+  private void keyChanged(int group) {
+    TimerLookahead lookahead = lookaheads[group - store.keyGroups().getStartKeyGroup()];
+    if (lookahead != null) {
+      lookahead.changed(key.getSharedBuffer(), key.length());
+    }
+  }
+
+  /** Replaces a head that has been removed. */
+  private void advance(int group, byte[] removed) {
+    int index = group - store.keyGroups().getStartKeyGroup();
+    TimerLookahead lookahead = lookaheads[index];
+    if (lookahead == null) {
+      lookahead = new TimerLookahead(LOOKAHEAD_BYTES / lookaheads.length);
+      lookaheads[index] = lookahead;
+    }
+    setHead(group, lookahead.next(store.tree(), removed, store.layout().range(group, state.id())));
+  }
+
+  private void load(int group) {
+    KeyRange timers = store.layout().range(group, state.id());
     try (Cursor first = store.tree().cursor(timers, Direction.ASCENDING)) {
       setHead(group, first.next() ? first.key() : null);
     }
