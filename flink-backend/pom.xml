@@ -29,7 +29,7 @@
       <version>${flink.version}</version>
       <scope>provided</scope>
     </dependency>
-    <!-- Every supported release of Flink has it in flink-dist, so the bundle leaves it out. -->
+    <!-- flink-runtime brings it in every supported release, so the bundle leaves it out. -->
     <dependency>
       <groupId>at.yawk.lz4</groupId>
       <artifactId>lz4-java</artifactId>

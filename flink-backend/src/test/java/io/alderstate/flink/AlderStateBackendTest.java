@@ -44,6 +44,14 @@ class AlderStateBackendTest {
         .hasMessageContainingAll(key, "above zero");
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"", "relative", "file:///disk", "s3://bucket/spill"})
+  void localDirectoryThatIsNoAbsolutePathIsRefused(String paths) {
+    assertThatThrownBy(() -> Backends.alder("state.backend.alder.local-dirs", paths))
+        .isInstanceOf(IllegalConfigurationException.class)
+        .hasMessageContainingAll("state.backend.alder.local-dirs", "absolute paths");
+  }
+
   @Test
   void misspeltSettingIsRefused() {
     assertThatThrownBy(() -> Backends.alder("state.backend.alder.max.bytes", "1g"))

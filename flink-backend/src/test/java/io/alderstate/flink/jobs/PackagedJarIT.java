@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.alderstate.flink.testing.Await;
 import io.alderstate.flink.testing.Backends;
+import io.alderstate.flink.testing.Storage;
 import java.nio.file.FileSystem;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
@@ -17,6 +18,7 @@ import org.apache.flink.runtime.state.FunctionInitializationContext;
 import org.apache.flink.runtime.state.FunctionSnapshotContext;
 import org.apache.flink.streaming.api.checkpoint.CheckpointedFunction;
 import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -57,6 +59,47 @@ class PackagedJarIT {
     }
     assertThat(job.hasFailed()).isTrue();
     assertThat(job.results()).isEqualTo(job.expected());
+  }
+
+  @Test
+  void stateOfTwiceTheHeapSurvivesKill9() throws Exception {
+    outgrowTheHeap(2);
+  }
+
+  @Test
+  @Tag("stress")
+  @Timeout(3600)
+  void stateOfTenTimesTheHeapSurvivesKill9() throws Exception {
+    outgrowTheHeap(10);
+  }
+
+  private void outgrowTheHeap(int times) throws Exception {
+    int heapMib = 128;
+    GrowingJob job =
+        new GrowingJob(directory.toString(), (1L << 20) * times * heapMib / GrowingJob.VALUE_BYTES);
+    Path folder = directory.resolve("cluster");
+    try (var cluster = new StandaloneCluster(folder, List.of(BUNDLE))) {
+      cluster.start(2, heapMib);
+      Configuration config = config();
+      config.setString("execution.checkpointing.interval", "2s");
+      StreamExecutionEnvironment env = cluster.environment(config, jobJar(false));
+      job.define(env);
+      var result = env.executeAsync().getJobExecutionResult();
+
+      while (!Files.exists(job.victim()) && !result.isDone()) {
+        Thread.sleep(100);
+      }
+      assertThat(result).isNotDone();
+      cluster.kill(Long.parseLong(Files.readString(job.victim())));
+
+      result.get();
+      Await.until(
+          "the files of both TaskManagers are gone",
+          () ->
+              Storage.filesIn(folder).stream()
+                  .noneMatch(file -> file.toString().contains("alder-spill-")));
+    }
+    assertThat(job.result()).isEqualTo(job.keys() + " keys are right, in attempt 1");
   }
 
   private Configuration config() {

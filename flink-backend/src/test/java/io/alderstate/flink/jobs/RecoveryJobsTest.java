@@ -65,6 +65,12 @@ class RecoveryJobsTest {
       strings = {
         "execution.checkpointing.incremental true",
         "execution.checkpointing.incremental false",
+        "state.backend.alder.spill false",
+        "state.backend.alder.max-bytes 16kb execution.checkpointing.snapshot-compression true",
+        "state.backend.alder.max-bytes 16kb execution.state-recovery.from-local true",
+        "state.backend.alder.max-bytes 16kb execution.checkpointing.file-merging.enabled true",
+        "state.backend.alder.max-bytes 16kb state.changelog.enabled true"
+            + " state.changelog.periodic-materialize.interval 50ms",
         "execution.checkpointing.unaligned.enabled true",
         "execution.checkpointing.max-concurrent-checkpoints 3",
         "execution.state-recovery.from-local true",
@@ -200,6 +206,29 @@ class RecoveryJobsTest {
     assertThatThrownBy(env::execute)
         .rootCause()
         .hasMessageContainingAll("KeyedProcess", limit + " (1 MiB)");
+  }
+
+  @Test
+  void diskThatTakesNoSpillFailsATaskThatCatchesEveryException() throws Exception {
+    String broken = Files.createFile(directory.resolve("not a directory")).toString();
+    StreamExecutionEnvironment env =
+        Clusters.environment(
+            "alder",
+            1,
+            AlderOptions.MAX_BYTES.key(),
+            "1mb",
+            AlderOptions.LOCAL_DIRS.key(),
+            broken,
+            "restart-strategy.type",
+            "none");
+    env.fromSequence(0, 200_000)
+        .keyBy(number -> number, Types.LONG)
+        .process(new DeadLetters())
+        .sinkTo(new DiscardingSink<>());
+
+    assertThatThrownBy(env::execute)
+        .hasStackTraceContaining("Alder state file \"" + broken)
+        .hasStackTraceContaining("cannot be written");
   }
 
   /** Passes on the numbers that it could not store. */

@@ -18,6 +18,8 @@ import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
 
 /** A JobManager and TaskManagers in JVMs of their own, with Flink and chosen jars in "lib". */
 final class StandaloneCluster implements AutoCloseable {
+  private static final int HEAP_MIB = 512;
+
   private final Path folder;
   private final List<String> classPath = new ArrayList<>();
   private final List<Process> processes = new ArrayList<>();
@@ -55,11 +57,15 @@ final class StandaloneCluster implements AutoCloseable {
   }
 
   void start(int taskManagers) throws Exception {
-    launch(StandaloneSessionClusterEntrypoint.class);
+    start(taskManagers, HEAP_MIB);
+  }
+
+  void start(int taskManagers, int theirHeapMib) throws Exception {
+    launch(StandaloneSessionClusterEntrypoint.class, HEAP_MIB);
     // A TaskManager that finds no JobManager waits ten seconds before it tries again.
     Await.until("the JobManager listens", this::isListening);
     for (int i = 0; i < taskManagers; i++) {
-      launch(TaskManagerRunner.class);
+      launch(TaskManagerRunner.class, theirHeapMib);
     }
   }
 
@@ -80,8 +86,8 @@ final class StandaloneCluster implements AutoCloseable {
     processes.forEach(process -> process.destroyForcibly().onExit().join());
   }
 
-  private void launch(Class<?> main) throws IOException {
-    List<String> options = List.of("-Xmx512m", "-Djava.io.tmpdir=" + folder);
+  private void launch(Class<?> main, int heapMib) throws IOException {
+    List<String> options = List.of("-Xmx" + heapMib + "m", "-Djava.io.tmpdir=" + folder);
     processes.add(
         Jvms.command(classPath, options, main, "--configDir", folder.toString())
             .redirectOutput(folder.resolve(processes.size() + ".log").toFile())

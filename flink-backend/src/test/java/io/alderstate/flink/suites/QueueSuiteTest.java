@@ -1,5 +1,7 @@
 package io.alderstate.flink.suites;
 
+import io.alderstate.flink.AlderStateBackend;
+import io.alderstate.flink.testing.Backends;
 import io.alderstate.flink.testing.Task;
 import org.apache.flink.runtime.state.InternalPriorityQueue;
 import org.apache.flink.runtime.state.InternalPriorityQueueTestBase;
@@ -12,7 +14,11 @@ class QueueSuiteTest extends InternalPriorityQueueTestBase {
 
   @BeforeEach
   void open() throws Exception {
-    task = Task.onAlder().keyGroups(KEY_GROUP_RANGE.getNumberOfKeyGroups()).open();
+    task = Task.on(backend()).keyGroups(KEY_GROUP_RANGE.getNumberOfKeyGroups()).open();
+  }
+
+  AlderStateBackend backend() {
+    return Backends.alder();
   }
 
   @AfterEach

@@ -1,6 +1,7 @@
 package io.alderstate.flink.suites;
 
 import io.alderstate.Engine;
+import io.alderstate.flink.AlderStateBackend;
 import io.alderstate.flink.testing.Backends;
 import org.apache.flink.runtime.state.StateBackend;
 import org.apache.flink.runtime.state.ttl.StateBackendTestContext;
@@ -18,6 +19,10 @@ abstract class TtlSuite extends TtlStateTestBase {
 
   abstract boolean incremental();
 
+  AlderStateBackend backend() {
+    return Backends.alder(Engine.DEFAULT, incremental());
+  }
+
   @Override
   protected boolean incrementalCleanupSupported() {
     return true;
@@ -28,7 +33,7 @@ abstract class TtlSuite extends TtlStateTestBase {
     return new StateBackendTestContext(clock) {
       @Override
       protected StateBackend createStateBackend() {
-        return Backends.alder(Engine.DEFAULT, incremental());
+        return backend();
       }
     };
   }

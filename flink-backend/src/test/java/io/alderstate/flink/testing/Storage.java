@@ -1,5 +1,6 @@
 package io.alderstate.flink.testing;
 
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -102,9 +103,15 @@ public final class Storage {
 
   /** Returns all files in the folder. */
   public List<Path> files() throws IOException {
-    try (Stream<Path> all = Files.walk(directory)) {
-      return all.filter(Files::isRegularFile).toList();
-    }
+    return filesIn(directory);
+  }
+
+  /** Lists the files below a folder. Unlike a walk, it lets them vanish meanwhile. */
+  public static List<Path> filesIn(Path folder) {
+    File[] children = folder.toFile().listFiles();
+    return children == null
+        ? Stream.of(folder).filter(Files::isRegularFile).toList()
+        : Stream.of(children).flatMap(child -> filesIn(child.toPath()).stream()).toList();
   }
 
   /** Returns the files that a registered checkpoint lists, the manifest first. */

@@ -14,6 +14,7 @@ import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -122,6 +123,12 @@ final class SortedFileSource implements FileManifest.Source {
   /** A map names its own link or copy, which is gone by the time anyone reads the error. */
   private IOException withOrigin(IOException failure) {
     String message = String.valueOf(failure.getMessage());
+    if (failure instanceof FileSystemException) {
+      return new IOException(
+          "Sorted files need a local directory (%s). Repair it, or set state.backend.alder.local-dirs."
+              .formatted(failure),
+          failure);
+    }
     return target != null && message.contains(target.toString())
         ? new IOException(message.replace(target.toString(), origin), failure)
         : failure;

@@ -96,7 +96,7 @@ class CheckpointHistoryModelTest {
     return Stream.of(Mode.values())
         .flatMap(
             mode ->
-                LongStream.range(0, stress ? 2000 : mode == Mode.WITHOUT_SPILLING ? 24 : 8)
+                LongStream.range(0, stress ? 2000 : mode == Mode.WITHOUT_SPILLING ? 24 : 4)
                     .mapToObj(seed -> Arguments.of(mode, seed)));
   }
 

@@ -2,8 +2,6 @@ package io.alderstate.flink.internal.checkpoint;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.alderstate.Engine;
-import io.alderstate.flink.testing.Backends;
 import io.alderstate.flink.testing.States;
 import io.alderstate.flink.testing.Storage;
 import io.alderstate.flink.testing.Task;
@@ -33,6 +31,7 @@ import org.apache.flink.runtime.state.SharedStateRegistryImpl;
 import org.apache.flink.runtime.state.memory.MemCheckpointStreamFactory;
 import org.apache.flink.util.concurrent.FutureUtils;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /**
@@ -45,18 +44,31 @@ class FixturesTest {
       StateTtlConfig.newBuilder(Duration.ofMillis(10)).build();
   private static final int KEYS = 20;
 
-  static Stream<String> fixtures() {
-    return Stream.of("v1/full-checkpoint", "v1/incremental-checkpoint", "v1/native-savepoint");
+  static Stream<Arguments> fixtures() {
+    return Stream.of(
+            "v1/full-checkpoint",
+            "v1/incremental-checkpoint",
+            "v1/native-savepoint",
+            "v2/incremental-checkpoint",
+            "v2/compressed-incremental-checkpoint",
+            "v2/compressed-native-savepoint")
+        .flatMap(
+            fixture ->
+                Stream.of("spill true", "spill false", "max-bytes 1kb")
+                    .map(setting -> Arguments.of(fixture, setting)));
   }
 
   @ParameterizedTest
   @MethodSource("fixtures")
-  void opensWithAllItsState(String fixture) throws Exception {
+  void opensWithAllItsState(String fixture, String setting) throws Exception {
     KeyedStateHandle handle = load(fixture);
     assertThat(((IncrementalKeyedStateHandle) handle).getSharedStateHandles())
         .hasSize(fixture.contains("incremental") ? 2 : 0);
     AtomicLong clock = new AtomicLong(9);
-    try (Task task = Task.onAlder().clock(clock::get).restore(handle)) {
+    try (Task task =
+        Task.onAlder(("state.backend.alder." + setting).split(" "))
+            .clock(clock::get)
+            .restore(handle)) {
       for (long key = 0; key < KEYS; key++) {
         task.key(key);
         assertThat(task.value().value())
@@ -79,14 +91,14 @@ class FixturesTest {
   /** Writes the three fixtures into the folder {@code args[0]}. */
   public static void main(String[] args) throws Exception {
     Path folder = Path.of(args[0]);
-    write(folder.resolve("full-checkpoint"), false, CheckpointType.CHECKPOINT);
-    write(folder.resolve("incremental-checkpoint"), true, CheckpointType.CHECKPOINT);
-    write(folder.resolve("native-savepoint"), true, Storage.NATIVE);
+    write(folder.resolve("incremental-checkpoint"), false, CheckpointType.CHECKPOINT);
+    write(folder.resolve("compressed-incremental-checkpoint"), true, CheckpointType.CHECKPOINT);
+    write(folder.resolve("compressed-native-savepoint"), true, Storage.NATIVE);
   }
 
-  private static void write(Path folder, boolean incremental, SnapshotType type) throws Exception {
+  private static void write(Path folder, boolean compressed, SnapshotType type) throws Exception {
     SharedStateRegistry registry = new SharedStateRegistryImpl();
-    try (Task task = Task.on(Backends.alder(Engine.DEFAULT, incremental)).clock(() -> 0).open()) {
+    try (Task task = Task.onAlder().compressed(compressed).clock(() -> 0).open()) {
       var timers = States.timers(task.backend);
       for (long key = 0; key < KEYS; key++) {
         task.key(key).value().update(key);

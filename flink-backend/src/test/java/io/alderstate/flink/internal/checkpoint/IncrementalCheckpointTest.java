@@ -251,7 +251,7 @@ class IncrementalCheckpointTest {
     }
   }
 
-  private static final class WatchedStreams implements CheckpointStreamFactory {
+  static final class WatchedStreams implements CheckpointStreamFactory {
     final CheckpointStreamFactory real;
     final List<StreamStateHandle> reused = new ArrayList<>();
     boolean allowsReuse = true;

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.alderstate.Engine;
 import io.alderstate.flink.testing.Backends;
+import io.alderstate.flink.testing.SpillLog;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -15,8 +16,10 @@ import org.apache.flink.runtime.state.StateBackend;
 import org.apache.flink.runtime.state.hashmap.HashMapStateBackend;
 import org.apache.flink.streaming.api.operators.StreamOperatorFactory;
 import org.apache.flink.streaming.runtime.streamrecord.StreamRecord;
+import org.junit.jupiter.api.Nested;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -34,13 +37,26 @@ class AgainstSequentialTest {
   @EnumSource(Engine.class)
   void workersMatchTheSequentialRun(Engine engine) throws Exception {
     for (int round = 0; round < SEEDS; round++) {
-      check(engine.toString().hashCode() + round, engine, List.of(workers(8, 512), workers(3, 3)));
+      check(
+          engine.toString().hashCode() + round,
+          Backends.alder(engine, true),
+          List.of(workers(8, 512), workers(3, 3)));
     }
   }
 
   @Test
   void savepointsPassBetweenWorkersAndPlainProcess() throws Exception {
-    check(-1, Engine.DEFAULT, List.of(plain(), workers(8, 64), plain(), workers(1, 64)));
+    check(-1, Backends.alder(), List.of(plain(), workers(8, 64), plain(), workers(1, 64)));
+  }
+
+  @Nested
+  class Spilled {
+    @RegisterExtension static final SpillLog SPILLS = new SpillLog();
+
+    @Test
+    void workersMatchTheSequentialRun() throws Exception {
+      check(-2, Backends.limited(Backends.alder(), "8kb"), List.of(workers(8, 512), workers(3, 3)));
+    }
   }
 
   private static StreamOperatorFactory<String> plain() {
@@ -51,11 +67,11 @@ class AgainstSequentialTest {
     return Subtask.parallel(new RandomOperations(), threads, maxInFlight);
   }
 
-  private static void check(long seed, Engine engine, List<StreamOperatorFactory<String>> phases)
-      throws Exception {
+  private static void check(
+      long seed, StateBackend alder, List<StreamOperatorFactory<String>> phases) throws Exception {
     Map<String, List<String>> expected =
         run(seed, new HashMapStateBackend(), phases.stream().map(any -> plain()).toList());
-    Map<String, List<String>> actual = run(seed, Backends.alder(engine, true), phases);
+    Map<String, List<String>> actual = run(seed, alder, phases);
 
     assertThat(expected).hasSize(2 * KEYS);
     assertThat(expected.toString()).contains("EVENT_TIME", "PROCESSING_TIME");
