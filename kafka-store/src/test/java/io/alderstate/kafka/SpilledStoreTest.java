@@ -6,11 +6,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.alderstate.kafka.internal.Settings;
 import io.alderstate.kafka.internal.snapshot.SnapshotFiles;
+import io.alderstate.kafka.internal.spill.Spilling;
 import io.alderstate.kafka.testing.Drivers;
 import io.alderstate.kafka.testing.Eventually;
 import io.alderstate.kafka.testing.Gauges;
 import io.alderstate.kafka.testing.Rows;
 import io.alderstate.kafka.testing.TestContext;
+import io.alderstate.kafka.testing.Warnings;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashMap;
@@ -31,6 +33,8 @@ import org.apache.kafka.streams.state.KeyValueStore;
 import org.apache.kafka.streams.state.SessionStore;
 import org.apache.kafka.streams.state.VersionedBytesStore;
 import org.apache.kafka.streams.state.WindowStore;
+import org.apache.logging.log4j.Level;
+import org.apache.logging.log4j.core.config.Configurator;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -80,6 +84,23 @@ class SpilledStoreTest {
       Eventually.until(
           "no file is left", () -> Gauges.sum(driver.metrics(), "s", "disk-bytes") == 0);
       assertThat(store.get("k0")).hasSize(500);
+    }
+  }
+
+  @Test
+  void oneLineIsLoggedWhenAStoreFirstSpills() {
+    Configurator.setLevel(Spilling.class, Level.INFO);
+    try (Warnings log = new Warnings()) {
+      KeyValueStore<Bytes, byte[]> store = spilling().open(AlderStores.keyValueStore("once"));
+      IntStream.range(0, ROWS).forEach(row -> store.put(key(row), VALUE));
+      store.close();
+
+      assertThat(log.containing("\"once\""))
+          .singleElement()
+          .asString()
+          .contains("alder.max.bytes", directory.toString());
+    } finally {
+      Configurator.setLevel(Spilling.class, Level.WARN);
     }
   }
 

@@ -119,7 +119,7 @@ class SpillTest {
 
   @ParameterizedTest
   @ValueSource(strings = {Scenario.AT_LEAST_ONCE, Scenario.EXACTLY_ONCE})
-  void damageThatTheLazyLoadFindsDuringARestoreStopsNothing(String guarantee, Broker broker)
+  void damageThatTheLazyLoadFindsDuringARestoreCostsOneFullReplay(String guarantee, Broker broker)
       throws Exception {
     Map<String, String> roomy = settings("alder.max.bytes", "100000000");
     try (Scenario app = new Scenario(broker, directory, guarantee, 1);
@@ -135,6 +135,19 @@ class SpillTest {
         }
       }
       SnapshotFiles.damageAllIn(task(app, "a").resolve("alder-tally.files"));
+
+      if ("4.3.0".equals(System.getProperty("kafka.under.test"))) {
+        // Only this release stops for it, unless the restore is over before the damage is found.
+        try (Instance stopped =
+            new Instance(app.config("a", roomy), TallyApp.topology(app.id, 100, 0))) {
+          Eventually.until(
+              "the damage is found",
+              () ->
+                  !log.containing(REBUILT).isEmpty()
+                      && (stopped.failure.get() != null
+                          || stopped.streams.state() == KafkaStreams.State.RUNNING));
+        }
+      }
 
       try (Instance restarted = start(app, 0, roomy)) {
         tallies.sendRound();

@@ -2,6 +2,7 @@ package io.alderstate.kafka.internal.host;
 
 import java.util.Set;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.apache.kafka.streams.errors.StreamsException;
 import org.apache.kafka.streams.errors.TaskCorruptedException;
 import org.apache.kafka.streams.errors.TaskMigratedException;
@@ -11,6 +12,7 @@ import org.apache.kafka.streams.processor.internals.GlobalProcessorContextImpl;
 import org.apache.kafka.streams.processor.internals.GlobalStreamThread;
 import org.apache.kafka.streams.processor.internals.ProcessorContextImpl;
 import org.apache.kafka.streams.processor.internals.ProcessorMetadata;
+import org.apache.kafka.streams.processor.internals.ProcessorStateManager;
 import org.apache.kafka.streams.processor.internals.StreamThread;
 import org.apache.kafka.streams.processor.internals.Task;
 import org.jspecify.annotations.Nullable;
@@ -44,6 +46,11 @@ public final class Refusals {
    */
 
   private static final Logger LOG = LoggerFactory.getLogger(Refusals.class);
+
+  /** Kafka 4.3.0 does not ask {@code persistent()} then, so there a damaged restore is fatal. */
+  private static final boolean ASKS_AFTER_EACH_BATCH =
+      Stream.of(ProcessorStateManager.class.getDeclaredMethods())
+          .anyMatch(method -> method.getName().equals("persistentChangelogOffsets"));
 
   private final StateStoreContext context;
   private final String storeName;
@@ -95,7 +102,7 @@ public final class Refusals {
    * #failSkippedBatch}.
    */
   public boolean skipsBatch() {
-    skippedBy = rebuilds ? Thread.currentThread() : null;
+    skippedBy = rebuilds && ASKS_AFTER_EACH_BATCH ? Thread.currentThread() : null;
     return skippedBy != null;
   }
 

@@ -213,7 +213,8 @@ public final class KafkaTarget implements Target {
       return false;
     }
     Path file = files.get(random.nextInt(files.size()));
-    Damage.values()[random.nextInt(Damage.values().length)].apply(file, random);
+    List<Damage> kinds = List.of(Damage.values());
+    kinds.get(random.nextInt(kinds.size())).apply(file, random);
     launch();
     rig.settle();
     return instance().log().has(file.getFileName().toString());
