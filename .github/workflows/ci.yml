@@ -55,6 +55,7 @@ jobs:
           - .ci/jdk-25
           - mvn -B -ntp test -pl statestore -Pjcstress
           - mvn -B -ntp verify -pl kafka-store -am -Pkafka-4.3
+          - mvn -B -ntp verify -pl kafka-store -am -Pkafka-4.3,newest-patch
           - mvn -B -ntp verify -pl flink-backend -am -Pflink-versions
     steps:
       - uses: actions/checkout@v4
