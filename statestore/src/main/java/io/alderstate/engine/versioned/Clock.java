@@ -29,24 +29,34 @@ final class Clock {
     }
   }
 
-  /** Readers are held weakly, so that a snapshot that nobody closes stops costing anything. */
-  private static final class Registration extends WeakReference<Reader> {
+  /**
+   * Holds a reader and its owner weakly, so that a snapshot that nobody closes stops costing
+   * anything. The owner is only ever tested with {@code refersTo}: a concurrent collector spares
+   * whatever {@code get} returns while it marks, so a busy map would keep it through every cycle.
+   */
+  private static final class Registration extends WeakReference<Object> {
     final long time;
+    private final WeakReference<Reader> reader;
 
-    Registration(Reader reader) {
-      super(reader);
+    Registration(Object owner, Reader reader) {
+      super(owner);
       this.time = reader.time;
+      this.reader = new WeakReference<>(reader);
+    }
+
+    /** Returns null once the owner has been collected. */
+    @Nullable Reader reader() {
+      return refersTo(null) ? null : reader.get();
     }
   }
 
   /** The readers are in the order of their times. */
   private record State(long time, List<Registration> readers) {
     /** Leaves out the collected ones too. */
-    List<Registration> readersExcept(@Nullable Reader leaving) {
+    List<Registration> readersExcept(@Nullable Object owner) {
       List<Registration> rest = new ArrayList<>();
       for (Registration registration : readers) {
-        Reader reader = registration.get();
-        if (reader != null && reader != leaving) {
+        if (!registration.refersTo(null) && !registration.refersTo(owner)) {
           rest.add(registration);
         }
       }
@@ -59,24 +69,27 @@ final class Clock {
 
   private volatile State state = new State(Version.UNSTAMPED + 1, new ArrayList<>());
 
-  /** Registers a reader and advances the time in one step, which is the snapshot's instant. */
-  Reader open() {
+  /**
+   * Registers a reader and advances the time in one step, which is the snapshot's instant. Values
+   * are saved for it for as long as {@code owner} is reachable.
+   */
+  Reader open(Object owner) {
     while (true) {
       State now = state;
       Reader reader = new Reader(now.time());
       List<Registration> readers = now.readersExcept(null);
-      readers.add(new Registration(reader));
+      readers.add(new Registration(owner, reader));
       if (STATE.compareAndSet(this, now, new State(now.time() + 1, readers))) {
         return reader;
       }
     }
   }
 
-  void close(Reader reader) {
+  void close(Object owner) {
     State now;
     do {
       now = state;
-    } while (!STATE.compareAndSet(this, now, new State(now.time(), now.readersExcept(reader))));
+    } while (!STATE.compareAndSet(this, now, new State(now.time(), now.readersExcept(owner))));
   }
 
   /** Finishes the write that installed {@code version}. Anyone who meets it calls this first. */
@@ -101,7 +114,7 @@ final class Clock {
     List<Registration> readers = now.readers();
     boolean someCollected = false;
     for (int i = readers.size() - 1; i >= 0 && readers.get(i).time >= from; i--) {
-      Reader reader = readers.get(i).get();
+      Reader reader = readers.get(i).reader();
       if (reader == null) {
         someCollected = true;
       } else if (reader.time < to) {

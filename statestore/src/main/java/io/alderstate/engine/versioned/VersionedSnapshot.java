@@ -10,6 +10,7 @@ import io.alderstate.engine.Checks;
 import io.alderstate.engine.ComparingChanges;
 import io.alderstate.engine.Counts;
 import io.alderstate.engine.Index;
+import java.lang.ref.Reference;
 import java.util.Map;
 import java.util.NavigableMap;
 import org.jspecify.annotations.Nullable;
@@ -25,7 +26,7 @@ final class VersionedSnapshot extends VersionedView implements Snapshot {
   VersionedSnapshot(Index<Version> index, Clock clock, Counts counts) {
     this.index = index;
     this.clock = clock;
-    this.reader = clock.open();
+    this.reader = clock.open(this);
     this.size = counts.entries();
     this.bytes = counts.bytes();
   }
@@ -67,10 +68,9 @@ final class VersionedSnapshot extends VersionedView implements Snapshot {
 
   @Override
   public void close() {
-    Clock.Reader open = reader;
-    if (open != null) {
+    if (reader != null) {
       reader = null;
-      clock.close(open);
+      clock.close(this);
     }
   }
 
@@ -79,11 +79,15 @@ final class VersionedSnapshot extends VersionedView implements Snapshot {
    * had left the index was saved for it.
    */
   private Clock.Reader reader() {
-    Clock.Reader open = reader;
-    if (open == null) {
-      throw Checks.snapshotClosed();
+    try {
+      Clock.Reader open = reader;
+      if (open == null) {
+        throw Checks.snapshotClosed();
+      }
+      return open;
+    } finally {
+      Reference.reachabilityFence(this); // The clock stops saving for a snapshot that is collected.
     }
-    return open;
   }
 
   private final class MergingCursor extends ArrayCursor {
