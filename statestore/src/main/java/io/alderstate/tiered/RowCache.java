@@ -42,6 +42,7 @@ final class RowCache {
     }
   }
 
+  private final RecentLookups recent = new RecentLookups();
   private Table table = NO_TABLE;
   private int count;
   private int hand;
@@ -59,8 +60,29 @@ final class RowCache {
     return row[ABSENT] != 0 ? NO_VALUE : Arrays.copyOfRange(row, HEADER + key.length, row.length);
   }
 
+  /** Returns what {@link RecentLookups#length} does. */
+  int recentLength(long hash) {
+    return recent.length(hash);
+  }
+
+  /**
+   * Takes the result of a lookup that missed here. Caching every one would make the collector copy
+   * rows that nobody reads again, so a key has to come twice.
+   */
+  void offer(byte[] key, long hash, byte @Nullable [] value, long capacity) {
+    recent.fit(capacity);
+    if (recent.knows(hash)) {
+      add(key, (int) hash, value, value == null ? 0 : value.length, capacity);
+    }
+    recent.record(hash, value == null ? RecentLookups.ABSENT : value.length);
+  }
+
   /** Records a write, if the key is cached. Keys that are only written would flood the cache. */
-  void update(byte[] key, int hash, byte @Nullable [] value, int valueLength, long capacity) {
+  void update(byte[] key, long fullHash, byte @Nullable [] value, int valueLength, long capacity) {
+    if (recent.knows(fullHash)) {
+      recent.record(fullHash, value == null ? RecentLookups.ABSENT : valueLength);
+    }
+    int hash = (int) fullHash;
     int slot = find(table, key, hash);
     byte[] row = slot < 0 ? null : table.rows[slot];
     if (row == null) {
@@ -78,7 +100,7 @@ final class RowCache {
   }
 
   /** Adds a key that is not cached. */
-  void add(byte[] key, int hash, byte @Nullable [] value, int valueLength, long capacity) {
+  private void add(byte[] key, int hash, byte @Nullable [] value, int valueLength, long capacity) {
     long length = (long) HEADER + key.length + valueLength;
     if (key.length > Character.MAX_VALUE || length > capacity / LARGEST_SHARE) {
       return;
@@ -100,6 +122,7 @@ final class RowCache {
 
   /** Evicts rows, passing once over each that was used, until the cache fits. */
   void trim(long capacity) {
+    recent.fit(capacity);
     if (2 * tableBytes() > capacity) {
       table = NO_TABLE;
       count = 0;
@@ -117,7 +140,7 @@ final class RowCache {
   }
 
   long heapBytes() {
-    return rowBytes + tableBytes();
+    return rowBytes + tableBytes() + recent.heapBytes();
   }
 
   private long tableBytes() {

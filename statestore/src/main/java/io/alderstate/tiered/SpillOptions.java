@@ -30,7 +30,7 @@ public record SpillOptions(
   private static final double DEFAULT_SHARE_OF_HEAP = 0.65;
 
   /** A host needs about this much for itself, which matters in a small heap. */
-  private static final long HOST_BYTES = 96 << 20;
+  private static final long HOST_BYTES = 128 << 20;
 
   public SpillOptions {
     if (memoryLimit <= 0) {

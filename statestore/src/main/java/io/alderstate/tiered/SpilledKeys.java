@@ -14,8 +14,7 @@ import org.jspecify.annotations.Nullable;
 final class SpilledKeys {
   /*
    * A writer holds the lock of its key's stripe. It looks the key up first, outside the gate since
-   * that may read a file. This keeps size() exact, and mostly finds the row that a get has just
-   * cached. Then it passes the gate, and starts again if a cut has replaced the buffer meanwhile.
+   * that may read a file. This keeps size() exact, and after a get needs no second search. Then it passes the gate, and starts again if a cut has replaced the buffer meanwhile.
    *
    * A reader takes no lock and delays no writer. It trusts the row cache, or adds to it, only if no
    * writer has held the stripe since before it read the tiers.
@@ -74,7 +73,7 @@ final class SpilledKeys {
     long write = value == MOVED ? 0 : stripe.tryConvertToWriteLock(stamp);
     if (write != 0) {
       try {
-        rows.add(key, (int) hash, value, value == null ? 0 : value.length, capacityPerStripe);
+        rows.offer(key, hash, value, capacityPerStripe);
       } finally {
         stripe.unlockWrite(write);
       }
@@ -82,10 +81,13 @@ final class SpilledKeys {
     return value;
   }
 
-  /** Sets or, if {@code value} is null, removes the key, provided that its old value passes. */
+  /**
+   * Sets or, if {@code value} is null, removes the key, provided that its old value passes. A plain
+   * put has no {@code condition}.
+   */
   Outcome write(
       byte[] key,
-      Predicate<byte @Nullable []> condition,
+      @Nullable Predicate<byte @Nullable []> condition,
       byte @Nullable [] value,
       int valueLength) {
     try {
@@ -98,7 +100,7 @@ final class SpilledKeys {
 
   private Outcome writeUnderLock(
       byte[] key,
-      Predicate<byte @Nullable []> condition,
+      @Nullable Predicate<byte @Nullable []> condition,
       byte @Nullable [] value,
       int valueLength) {
     long hash = KeyHash.of(key, key.length);
@@ -111,19 +113,24 @@ final class SpilledKeys {
         return Outcome.MOVED;
       }
       RowCache rows = tiers.rows().get(stripe(hash));
-      byte[] old = rows.get(key, (int) hash);
-      if (old == null) {
-        old = lookUp(tiers, key, hash, access.ownLookup());
-      } else if (old == RowCache.NO_VALUE) {
-        old = null;
+      int oldLength = condition == null ? rows.recentLength(hash) : RecentLookups.UNKNOWN;
+      if (oldLength == RecentLookups.UNKNOWN) {
+        byte[] old = rows.get(key, (int) hash);
+        if (old == null) {
+          old = lookUp(tiers, key, hash, access.ownLookup());
+        } else if (old == RowCache.NO_VALUE) {
+          old = null;
+        }
+        if (old == MOVED) {
+          return Outcome.MOVED;
+        }
+        if (condition != null && !condition.test(old)) {
+          return Outcome.REFUSED;
+        }
+        oldLength = old == null ? RecentLookups.ABSENT : old.length;
       }
-      if (old == MOVED) {
-        return Outcome.MOVED;
-      }
-      if (!condition.test(old)) {
-        return Outcome.REFUSED;
-      }
-      if (old == null && value == null) {
+      boolean existed = oldLength != RecentLookups.ABSENT;
+      if (!existed && value == null) {
         return Outcome.WRITTEN;
       }
       boolean needsTombstone = value == null && mightLieBelow(tiers, key, hash);
@@ -142,11 +149,11 @@ final class SpilledKeys {
         } else {
           tiers.buffer().remove(key);
         }
-        rows.update(key, (int) hash, value, valueLength, capacityPerStripe);
+        rows.update(key, hash, value, valueLength, capacityPerStripe);
         state.outsideTree.add(
-            (value == null ? 0 : 1) - (old == null ? 0 : 1),
+            (value == null ? 0 : 1) - (existed ? 1 : 0),
             (value == null ? 0L : (long) key.length + valueLength)
-                - (old == null ? 0L : (long) key.length + old.length));
+                - (existed ? (long) key.length + oldLength : 0L));
         governor.chargedToBuffer(charge);
       } finally {
         charged = state.gate.exit(charge);

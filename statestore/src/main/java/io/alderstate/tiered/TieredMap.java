@@ -162,7 +162,7 @@ public final class TieredMap implements CheckedMap, AutoCloseable {
         return;
       }
       byte[] exact = SpilledKeys.exact(key, keyLength);
-      if (governor.spilledKeys.write(exact, old -> true, value, valueLength) != Outcome.MOVED) {
+      if (governor.spilledKeys.write(exact, null, value, valueLength) != Outcome.MOVED) {
         return;
       }
     }

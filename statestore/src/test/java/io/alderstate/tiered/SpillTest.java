@@ -58,12 +58,34 @@ class SpillTest extends TieredMapFixture {
     fill(map, 0, TEN_TIMES);
     settled(map);
     Runnable readHotKeys = () -> IntStream.range(0, 500).forEach(i -> map.get(bytes(i * 151)));
-    readHotKeys.run();
+    for (int pass = 0; pass < 4; pass++) {
+      readHotKeys.run();
+    }
     long before = map.metrics().readsFromDisk();
     readHotKeys.run();
 
     assertThat(before).isGreaterThan(400);
     assertThat(map.metrics().readsFromDisk() - before).isLessThan(50);
+  }
+
+  @Test
+  void aPutThatFollowsAGetSeldomReadsAFileAndKeepsTheTotalsExact() {
+    TieredMap map = open("map");
+    fill(map, 0, TEN_TIMES / 2);
+    map.flush().join().close();
+    settled(map);
+
+    int putsThatRead = 0;
+    for (int key = 0; key < 300; key++) {
+      byte[] presentOrNot = bytes(key * 200);
+      map.get(presentOrNot);
+      long read = map.metrics().bytesRead();
+      map.put(presentOrNot, new byte[key % 7]);
+      putsThatRead += map.metrics().bytesRead() > read ? 1 : 0;
+    }
+
+    assertThat(putsThatRead).isLessThan(30);
+    map.checkStructure();
   }
 
   @Test
