@@ -48,7 +48,7 @@ class KeyValueModelTest {
     Random random = new Random(1);
     NavigableMap<Bytes, String> model = new TreeMap<>();
     List<ConsumerRecord<byte[], byte[]>> changelog = new ArrayList<>();
-    TestContext context = TestContext.on(engine).spillingIf(spills, directory, 2048);
+    TestContext context = TestContext.on(engine).spillingIf(spills, directory, 512);
     KeyValueStore<Bytes, byte[]> store = context.open(AlderStores.keyValueStore("s"));
     for (int step = 0; step < 3000; step++) {
       Bytes key = randomKey(random);

@@ -54,7 +54,7 @@ class SessionModelTest {
         AlderStores.sessionStore("s", Duration.ofMillis(retention));
     TimedModel model = new TimedModel(retention, supplier.segmentIntervalMs());
     List<ConsumerRecord<byte[], byte[]>> changelog = new ArrayList<>();
-    TestContext context = TestContext.on(engine).spillingIf(spills, directory, 2048);
+    TestContext context = TestContext.on(engine).spillingIf(spills, directory, 512);
     SessionStore<Bytes, byte[]> store = context.open(supplier);
     long tick = retention / 10;
     long now = 0;

@@ -55,7 +55,7 @@ class VersionedModelTest {
   void behavesLikeAMapThatKeepsEveryVersion(Engine engine) {
     Random random = new Random(3);
     List<ConsumerRecord<byte[], byte[]>> changelog = new ArrayList<>();
-    TestContext context = TestContext.on(engine).spillingIf(spills, directory, 2048);
+    TestContext context = TestContext.on(engine).spillingIf(spills, directory, 512);
     VersionedBytesStore store =
         (VersionedBytesStore)
             context.open(AlderStores.versionedKeyValueStore("s", Duration.ofMillis(HISTORY)));

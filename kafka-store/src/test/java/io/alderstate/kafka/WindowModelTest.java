@@ -61,7 +61,7 @@ class WindowModelTest {
             "s", Duration.ofMillis(retention), Duration.ofMillis(SIZE), duplicates);
     TimedModel model = new TimedModel(retention, supplier.segmentIntervalMs());
     List<ConsumerRecord<byte[], byte[]>> changelog = new ArrayList<>();
-    TestContext context = TestContext.on(engine).spillingIf(spills, directory, 2048);
+    TestContext context = TestContext.on(engine).spillingIf(spills, directory, 512);
     WindowStore<Bytes, byte[]> store = context.open(supplier);
     long tick = retention / 10;
     long now = 0;

@@ -71,7 +71,8 @@ class SpillTest {
     try (Scenario app = new Scenario(broker, directory, Scenario.AT_LEAST_ONCE, 1)) {
       Consumer<StreamsBuilder> topology =
           builder -> builder.globalTable(app.id + "-events", Materialized.as("global"));
-      IntStream.range(0, KEYS).forEach(i -> app.send("events", "k" + i, "v".repeat(100) + i, 1));
+      long now = System.currentTimeMillis();
+      IntStream.range(0, KEYS).forEach(i -> app.send("events", "k" + i, "v".repeat(100) + i, now));
       app.send(0);
       for (int start = 0; start < 2; start++) {
         try (Instance instance = new Instance(app.config("a", settings), topology).awaitRunning()) {

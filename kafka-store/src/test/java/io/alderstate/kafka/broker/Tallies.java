@@ -26,8 +26,10 @@ final class Tallies implements AutoCloseable {
   /** Sends each key one event. */
   void sendRound() {
     rounds++;
+    // The broker would delete events that are older than its retention before they are read.
+    long now = System.currentTimeMillis();
     for (int key = 0; key < counts.length; key++) {
-      app.send("events", "k" + key, "", 1);
+      app.send("events", "k" + key, "", now);
     }
     app.send(0);
   }
