@@ -147,7 +147,8 @@ final class FlinkFaults {
   private boolean fillDisk(Random random) throws InterruptedException {
     long starts = ends.starts();
     ProcessLog log = ProcessLog.fromNow(target.log());
-    Disk.fill(target.taskManager(), random.nextLong(64 << 10, 512 << 10));
+    // Above a manifest, and below what a merge of the files of one operator writes.
+    Disk.fill(target.taskManager(), random.nextLong(16 << 10, 48 << 10));
     rig.await("a local file to fail", () -> log.has("goes on without local files"));
     target.awaitCheckpoint();
     target.awaitCheckpoint();
