@@ -72,6 +72,7 @@ public final class AlderKeyedStateBackend<K> extends StateAccess<K> {
             task.getEnv().getUserCodeClassLoader().asClassLoader(),
             shortfall -> outOfMemory(operator, shortfall),
             cause -> failTask(task.getEnv(), cause));
+    boolean opened = false;
     try {
       Restore<K> restore = new Restore<>(store, task);
       restore.run();
@@ -82,12 +83,18 @@ public final class AlderKeyedStateBackend<K> extends StateAccess<K> {
               task.getEnv().getTaskStateManager().createLocalRecoveryConfig());
       checkpointer.continueFrom(restore);
       registerMetrics(task.getMetricGroup().addGroup("alder"), store, checkpointer);
-      return new AlderKeyedStateBackend<>(
-          store, restore.keySerializer(), checkpointer, task, latencyTracking, sizeTracking);
+      AlderKeyedStateBackend<K> backend =
+          new AlderKeyedStateBackend<>(
+              store, restore.keySerializer(), checkpointer, task, latencyTracking, sizeTracking);
+      opened = true;
+      return backend;
     } catch (IOException | StateMigrationException | RuntimeException e) {
-      store.close();
       throw new BackendBuildingException(
           operator + " could not restore its keyed state. " + e.getMessage(), e);
+    } finally {
+      if (!opened) {
+        store.close();
+      }
     }
   }
 
