@@ -11,14 +11,17 @@ import io.alderstate.flink.internal.state.SerializerSnapshots.Writable;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import org.apache.flink.api.common.typeutils.TypeSerializer;
 import org.apache.flink.api.common.typeutils.TypeSerializerSchemaCompatibility;
 import org.apache.flink.api.common.typeutils.TypeSerializerSnapshot;
+import org.apache.flink.api.common.typeutils.base.EnumSerializer.EnumSerializerSnapshot;
 import org.apache.flink.api.java.typeutils.runtime.kryo.KryoSerializer;
+import org.apache.flink.core.memory.DataInputDeserializer;
+import org.apache.flink.runtime.state.ttl.TtlAwareSerializerSnapshot;
 import org.apache.flink.util.StateMigrationException;
 
 /**
@@ -49,6 +52,16 @@ final class SnapshotMerge {
     }
     if (equal) {
       return first;
+    }
+    // Flink leaves this around a map's values if it reconfigures the keys. It adds no bytes.
+    if (first instanceof TtlAwareSerializerSnapshot<?> wrapper) {
+      return merge(wrapper.getOrinalTypeSerializerSnapshot(), second);
+    }
+    if (second instanceof TtlAwareSerializerSnapshot<?> wrapper) {
+      return merge(first, wrapper.getOrinalTypeSerializerSnapshot());
+    }
+    if (first instanceof EnumSerializerSnapshot && second instanceof EnumSerializerSnapshot) {
+      return mergeEnums(first, second);
     }
     if (PojoSnapshot.isOne(first) && PojoSnapshot.isOne(second)) {
       return mergePojos(PojoSnapshot.of(first, snapshots), PojoSnapshot.of(second, snapshots));
@@ -96,7 +109,35 @@ final class SnapshotMerge {
         .toSnapshot(snapshots);
   }
 
-  private static boolean startAlike(Set<String> first, Set<String> second) {
+  /** An enum's snapshot compares another with the job's class, not with itself, so is not asked. */
+  private static TypeSerializerSnapshot<?> mergeEnums(
+      TypeSerializerSnapshot<?> first, TypeSerializerSnapshot<?> second)
+      throws IOException, StateMigrationException {
+    List<String> one = classAndConstants(first);
+    List<String> other = classAndConstants(second);
+    if (!one.get(0).equals(other.get(0))) {
+      throw differ(first, second);
+    }
+    if (!startAlike(one, other)) {
+      throw new StateMigrationException(
+          "They number the constants of " + one.get(0) + " differently.");
+    }
+    return one.size() >= other.size() ? first : second;
+  }
+
+  private static List<String> classAndConstants(TypeSerializerSnapshot<?> ofEnum)
+      throws IOException {
+    DataInputDeserializer in = new DataInputDeserializer(bytes(ofEnum));
+    in.readUTF(); // The snapshot's class and version.
+    in.readInt();
+    List<String> names = new ArrayList<>(List.of(in.readUTF()));
+    for (int left = in.readInt(); left > 0; left--) {
+      names.add(in.readUTF());
+    }
+    return names;
+  }
+
+  private static boolean startAlike(Collection<String> first, Collection<String> second) {
     int shared = Math.min(first.size(), second.size());
     return List.copyOf(first).subList(0, shared).equals(List.copyOf(second).subList(0, shared));
   }

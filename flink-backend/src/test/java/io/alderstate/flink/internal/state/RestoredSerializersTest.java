@@ -211,6 +211,84 @@ class RestoredSerializersTest {
   }
 
   @ParameterizedTest
+  @CsvSource({"0, false", "0, true", "1, false", "1, true"})
+  void enumConstantThatOnlyOneTaskHasAddedKeepsItsNumber(
+      int busy, boolean mergedByThird, @TempDir Path directory) throws Exception {
+    JobJar first = colors(directory, "RED");
+    JobJar second = colors(directory, "RED, GREEN");
+    JobJar third = colors(directory, "RED, BLUE, GREEN");
+    List<KeyedStateHandle> saved = run(tasksOf(first), 2, List.of(), writeColor(first, "RED"));
+    saved =
+        run(
+            tasksOf(second),
+            2,
+            saved,
+            (task, index, keys) ->
+                (index == busy ? writeColor(second, "GREEN") : IDLE).run(task, index, keys));
+    saved = run(tasksOf(mergedByThird ? third : second), 1, saved, IDLE);
+    run(
+        tasksOf(third),
+        2,
+        saved,
+        (task, index, keys) ->
+            assertThat(task.key(keys.get(0)).state(color(third)).value())
+                .hasToString(index == busy ? "GREEN" : "RED"));
+  }
+
+  @Test
+  void enumConstantsThatTwoTasksNumberDifferentlyAreRefusedAndNotMisread(@TempDir Path directory)
+      throws Exception {
+    JobJar before = colors(directory, "RED");
+    JobJar after = colors(directory, "GREEN, RED");
+    List<KeyedStateHandle> saved =
+        run(
+            tasksOf(before),
+            2,
+            List.of(),
+            (task, index, keys) ->
+                (index == 0 ? writeColor(before, "RED") : writeCounters(kryo()))
+                    .run(task, index, keys));
+    List<KeyedStateHandle> mixed = run(tasksOf(after), 2, saved, writeColor(after, "RED"));
+
+    assertThatThrownBy(() -> run(tasksOf(after), 1, mixed, IDLE))
+        .hasMessageContainingAll("\"color\"", "number the constants of Colors$Color differently");
+  }
+
+  /** Flink wraps the serializer of a map's values when it reconfigures that of its keys. */
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void mapIsRescaledAfterTheSerializerOfItsKeysWasReconfigured(boolean bothUseIt) throws Exception {
+    var before = shapesBy(kryo(BitSet.class).getSerializer());
+    var after = shapesBy(kryo(Counter.class, BitSet.class).getSerializer());
+    String[] classOfKey = new String[KEYS];
+    List<KeyedStateHandle> saved =
+        run(tasksOf(original), 2, List.of(), (task, index, keys) -> task.state(before));
+    saved =
+        run(
+            tasksOf(original),
+            2,
+            saved,
+            (task, index, keys) -> {
+              if (index == 0 || bothUseIt) {
+                int key = keys.get(0);
+                classOfKey[key] = index == 0 ? "Circle" : "Square";
+                task.key(key).state(after).put("a", shape(original, key, classOfKey[key]));
+              }
+            });
+    run(
+        tasksOf(original),
+        1,
+        saved,
+        (task, index, keys) -> {
+          for (int key : keys) {
+            assertThat(task.key(key).state(after).get("a"))
+                .usingRecursiveComparison()
+                .isEqualTo(classOfKey[key] == null ? null : shape(original, key, classOfKey[key]));
+          }
+        });
+  }
+
+  @ParameterizedTest
   @CsvSource({
     "alder,   THROWS,      false",
     "alder,   THROWS,      true",
@@ -351,6 +429,27 @@ class RestoredSerializersTest {
 
   private static MapStateDescriptor<Integer, Object> shapeMap(JobJar job) throws Exception {
     return new MapStateDescriptor<>("map", Types.INT, Types.POJO(job.type("Shape")));
+  }
+
+  private static MapStateDescriptor<Object, Object> shapesBy(TypeSerializer<Object> keys)
+      throws Exception {
+    var shapes = Types.POJO(original.type("Shape")).createSerializer(new SerializerConfigImpl());
+    return new MapStateDescriptor<>("map", keys, shapes);
+  }
+
+  private static JobJar colors(Path directory, String constants) throws IOException {
+    return new JobJar(directory, Map.of("Colors", "{ public enum Color {" + constants + "} }"));
+  }
+
+  private static ValueStateDescriptor<Object> color(JobJar job) throws Exception {
+    return new ValueStateDescriptor<>("color", job.type("Colors$Color"));
+  }
+
+  private static Work writeColor(JobJar job, String name) {
+    return (task, index, keys) ->
+        task.key(keys.get(0))
+            .state(color(job))
+            .update(job.type("Colors$Color").getField(name).get(null));
   }
 
   private static ValueStateDescriptor<Object> kryo(Class<?>... registered) {
