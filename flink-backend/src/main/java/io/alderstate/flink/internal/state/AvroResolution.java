@@ -1,5 +1,6 @@
 package io.alderstate.flink.internal.state;
 
+import static io.alderstate.flink.internal.state.GenericRecordReader.avroClass;
 import static io.alderstate.flink.internal.state.SerializerSnapshots.nested;
 import static io.alderstate.flink.internal.state.SerializerSnapshots.withNested;
 
@@ -107,18 +108,15 @@ final class AvroResolution {
     if (in.readInt() != AVRO_SNAPSHOT_VERSION) {
       throw new IOException("Alder does not know this flink-avro. Use the one of Flink's release.");
     }
-    Class<?> type = load(StringUtils.readString(in));
-    return new Avro(
-        load("org.apache.avro.generic.GenericRecord").isAssignableFrom(type)
-            && !load("org.apache.avro.specific.SpecificRecord").isAssignableFrom(type),
-        StringUtils.readString(in));
-  }
-
-  private Class<?> load(String name) throws IOException {
+    ClassLoader userCode = snapshots.userCode();
     try {
-      return Class.forName(name, false, snapshots.userCode());
+      Class<?> type = Class.forName(StringUtils.readString(in), false, userCode);
+      return new Avro(
+          avroClass("generic.GenericRecord", userCode).isAssignableFrom(type)
+              && !avroClass("specific.SpecificRecord", userCode).isAssignableFrom(type),
+          StringUtils.readString(in));
     } catch (ClassNotFoundException e) {
-      throw new IOException("The job lacks " + name + ", which its Avro state needs.", e);
+      throw new IOException("The job lacks " + e.getMessage() + ", which its Avro state needs.", e);
     }
   }
 }

@@ -21,6 +21,8 @@ import org.apache.flink.util.StringUtils;
  */
 final class GenericRecordReader extends TypeSerializerSingleton<Object> {
   private static final long serialVersionUID = 1L;
+  private static final String FLINK_DECODER =
+      "org.apache.flink.formats.avro.utils.DataInputDecoder";
 
   private final transient Schemas schemas;
   private final transient Object datumReader;
@@ -30,10 +32,10 @@ final class GenericRecordReader extends TypeSerializerSingleton<Object> {
 
   private GenericRecordReader(Schemas schemas) throws ReflectiveOperationException {
     this.schemas = schemas;
-    Class<?> schema = schemas.load("org.apache.avro.Schema");
-    Class<?> data = schemas.load("org.apache.avro.generic.GenericData");
-    Class<?> reader = schemas.load("org.apache.avro.generic.GenericDatumReader");
-    Class<?> flinkDecoder = schemas.load("org.apache.flink.formats.avro.utils.DataInputDecoder");
+    Class<?> schema = schemas.avro("Schema");
+    Class<?> data = schemas.avro("generic.GenericData");
+    Class<?> reader = schemas.avro("generic.GenericDatumReader");
+    Class<?> flinkDecoder = Class.forName(FLINK_DECODER, true, schemas.userCode);
     datumReader =
         reader
             .getConstructor(schema, schema, data)
@@ -43,11 +45,20 @@ final class GenericRecordReader extends TypeSerializerSingleton<Object> {
                 data.getConstructor(ClassLoader.class).newInstance(schemas.userCode));
     decoder = flinkDecoder.getConstructor().newInstance();
     setInput = flinkDecoder.getMethod("setIn", DataInput.class);
-    read = reader.getMethod("read", Object.class, schemas.load("org.apache.avro.io.Decoder"));
+    read = reader.getMethod("read", Object.class, schemas.avro("io.Decoder"));
+  }
+
+  /**
+   * Loads a class of the Avro that Flink's serializer uses, by its name within Avro's package.
+   * {@code flink-sql-avro} has moved that package.
+   */
+  static Class<?> avroClass(String name, ClassLoader userCode) throws ClassNotFoundException {
+    String io = Class.forName(FLINK_DECODER, false, userCode).getSuperclass().getPackageName();
+    return Class.forName(io.substring(0, io.lastIndexOf('.') + 1) + name, false, userCode);
   }
 
   private Object parse(String schema) throws ReflectiveOperationException {
-    Class<?> parser = schemas.load("org.apache.avro.Schema$Parser");
+    Class<?> parser = schemas.avro("Schema$Parser");
     return parser
         .getMethod("parse", String.class)
         .invoke(parser.getConstructor().newInstance(), schema);
@@ -162,8 +173,8 @@ final class GenericRecordReader extends TypeSerializerSingleton<Object> {
       return TypeSerializerSchemaCompatibility.incompatible();
     }
 
-    private Class<?> load(String name) throws ClassNotFoundException {
-      return Class.forName(name, true, userCode);
+    private Class<?> avro(String name) throws ClassNotFoundException {
+      return avroClass(name, userCode);
     }
   }
 }

@@ -160,6 +160,41 @@ class AvroMigrationTest {
     }
   }
 
+  @Test
+  void recordIsMigratedWithTheRelocatedAvroOfTheSqlJar() throws Exception {
+    ClassLoader job = new RelocatedAvro();
+    Class<?> records = job.loadClass(RelocatedAvro.AVRO + "generic.GenericData$Record");
+    Class<?> schemas = job.loadClass(RelocatedAvro.AVRO + "Schema");
+    Object record = records.getConstructor(schemas).newInstance(schemaIn(job, A_B));
+    records.getMethod("put", String.class, Object.class).invoke(record, "a", 1);
+    records.getMethod("put", String.class, Object.class).invoke(record, "b", 2);
+    KeyedStateHandle saved;
+    try (Task task = Task.onAlder().userCode(job).open()) {
+      task.key(1).state(valueIn(job, A_B)).update(record);
+      saved = storage.checkpoint(task, 1);
+    }
+    try (Task task = Task.onAlder().userCode(job).restore(saved)) {
+      assertThat(task.key(1).state(valueIn(job, B)).value()).hasToString(NEW.toString());
+    }
+  }
+
+  private static Object schemaIn(ClassLoader job, Schema schema) throws Exception {
+    Class<?> parser = job.loadClass(RelocatedAvro.AVRO + "Schema$Parser");
+    return parser
+        .getMethod("parse", String.class)
+        .invoke(parser.getConstructor().newInstance(), schema.toString());
+  }
+
+  @SuppressWarnings("unchecked")
+  private static ValueStateDescriptor<Object> valueIn(ClassLoader job, Schema schema)
+      throws Exception {
+    Object type =
+        job.loadClass(GenericRecordAvroTypeInfo.class.getName())
+            .getConstructor(job.loadClass(RelocatedAvro.AVRO + "Schema"))
+            .newInstance(schemaIn(job, schema));
+    return new ValueStateDescriptor<>("value", (TypeInformation<Object>) type);
+  }
+
   private KeyedStateHandle save(String backend, GenericRecord record) throws Exception {
     try (Task task = Task.on(Backends.named(backend)).open()) {
       task.key(1).state(value(record.getSchema())).update(record);
