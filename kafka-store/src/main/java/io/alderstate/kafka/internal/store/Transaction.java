@@ -3,6 +3,7 @@ package io.alderstate.kafka.internal.store;
 import io.alderstate.kafka.internal.Background;
 import io.alderstate.kafka.internal.data.FrozenView;
 import io.alderstate.kafka.internal.data.Table;
+import io.alderstate.kafka.internal.spill.Spilling;
 import java.util.concurrent.Future;
 import org.apache.kafka.streams.query.Position;
 import org.jspecify.annotations.Nullable;
@@ -35,7 +36,7 @@ final class Transaction {
     renewal = table.spilling() == null ? null : Background.every(RENEWAL_MS, this::renew);
   }
 
-  /** Returns the last commit, or null once the store is closed. */
+  /** Returns the last commit, or null if the store is closed or failed as it opened. */
   @Nullable Commit lastCommit() {
     while (true) {
       Commit commit = last;
@@ -61,7 +62,19 @@ final class Transaction {
   }
 
   synchronized void commit() {
-    replace(new Commit(table.live().freeze(), position.copy()));
+    try {
+      replace(new Commit(table.live().freeze(), position.copy()));
+    } catch (RuntimeException e) {
+      Spilling spilling = table.spilling();
+      if (spilling != null) {
+        spilling.noticeFailure(e);
+        if (spilling.failure() != null) {
+          // Thrown from init() or commit(), it would stop the thread. The next use reports it.
+          return;
+        }
+      }
+      throw e;
+    }
     written = false;
     uncommittedBytes = 0;
   }
