@@ -300,9 +300,9 @@ public final class LocalSnapshots {
         divergeIfRefused();
         if (spilling != null && spilling.failure() != null) {
           keepLastCommit(null);
-          Path damaged = Spilling.damagedFile(spilling.failure());
-          if (damaged != null && logged) {
-            archive.discardIfItNames(damaged);
+          Path failed = Spilling.failedFile(spilling.failure());
+          if (failed != null && logged) {
+            archive.discardIfItNames(failed);
           }
         } else if (state == State.COMMITTED) {
           keepLastCommit(capture());
@@ -310,8 +310,7 @@ public final class LocalSnapshots {
           changes++;
           keepLastCommit(capture());
         }
-        if (lastCommit != null
-            && (lastCommit.changes() != saved || archive.ageMs() > REFRESH_AGE_MS)) {
+        if (lastCommit != null && (isUnsaved(lastCommit) || archive.ageMs() > REFRESH_AGE_MS)) {
           archive.saveOnClose(lastCommit, logged ? deadline : null);
         }
       } finally {
@@ -319,6 +318,11 @@ public final class LocalSnapshots {
         archive.close();
       }
     }
+  }
+
+  /** An only copy is also written again if its files were dropped after {@code capture}. */
+  private boolean isUnsaved(Capture capture) {
+    return (logged ? capture.changes() : changes()) != saved;
   }
 
   /** Whether writes after the last commit belong in the last snapshot, as no replay has them. */

@@ -61,6 +61,16 @@ public final class Spilling implements AutoCloseable {
     return null;
   }
 
+  /** Like {@link #damagedFile}, but also returns a file that could not be read or written. */
+  public static @Nullable Path failedFile(@Nullable Throwable failure) {
+    for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
+      if (cause instanceof SortedFileException known) {
+        return known.file();
+      }
+    }
+    return null;
+  }
+
   public TieredMap map() {
     return map;
   }

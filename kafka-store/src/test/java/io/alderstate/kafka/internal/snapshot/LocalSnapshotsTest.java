@@ -13,6 +13,8 @@ import io.alderstate.kafka.testing.Rows;
 import io.alderstate.kafka.testing.Tables;
 import io.alderstate.kafka.testing.Warnings;
 import io.alderstate.log.LogWriter;
+import io.alderstate.sorted.SortedFileException;
+import io.alderstate.tiered.FileSnapshot;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -372,6 +374,49 @@ class LocalSnapshotsTest {
 
     assertThat(rowsAtRestart()).isEqualTo(10);
     assertThat(warnings.containing("did not reach its changelog")).hasSize(1);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"true, 0", "false, 10"})
+  void aFileThatCannotBeReadIsNotOpenedAgainUnlessItIsTheOnlyCopy(boolean logged, long rowsLater) {
+    assumeTrue(tables != Tables.OFF, "only a store that spills reads files once it is open");
+    Run first = new Run(Guarantee.AT_LEAST_ONCE, NEVER, logged);
+    IntStream.range(0, 10).forEach(row -> first.write());
+    first.snapshots.committed(logged ? Map.of(0, first.sent) : Map.of());
+    first.close();
+    Run failing = new Run(Guarantee.AT_LEAST_ONCE, NEVER, logged);
+    Path sorted = SnapshotFiles.in(directory.resolve("alder-s.files")).get(0);
+    failing
+        .table
+        .spilling()
+        .noticeFailure(SortedFileException.unreadable(sorted, new IOException("bad sector")));
+    failing.close();
+
+    Run next = new Run(Guarantee.AT_LEAST_ONCE, NEVER, logged);
+    assertThat(next.table.live().rows().size()).isEqualTo(rowsLater);
+    next.close();
+  }
+
+  @Test
+  void aFailedTaskWritesItsOnlyCopyAgainIfThatWasFoundDamaged() throws Exception {
+    assumeTrue(tables != Tables.OFF, "only a store that spills reads files once it is open");
+    Run run = new Run(Guarantee.TRANSACTIONAL, HOUR, /* logged= */ false);
+    IntStream.range(0, 100).forEach(row -> run.write());
+    Background.hurry();
+    run.snapshots.committed(Map.of());
+    awaitIdleWriter();
+    SnapshotFiles.damageAllIn(directory.resolve("alder-s.files"));
+    try (FileSnapshot files = run.table.spilling().flush().get()) {
+      assertThatThrownBy(
+              () -> files.copy(files.manifest().files().get(0), OutputStream.nullOutputStream()))
+          .hasMessageContaining("damaged");
+    }
+    run.write();
+    run.close();
+
+    Run next = new Run(Guarantee.TRANSACTIONAL, NEVER, /* logged= */ false);
+    assertThat(next.table.live().rows().size()).isEqualTo(100);
+    next.close();
   }
 
   @Test
