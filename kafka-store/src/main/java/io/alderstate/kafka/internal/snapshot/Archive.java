@@ -5,6 +5,7 @@ import io.alderstate.kafka.internal.snapshot.WaitBudget.Deadline;
 import io.alderstate.sorted.SortedFileException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.channels.ClosedByInterruptException;
 import java.nio.file.FileSystemException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -314,6 +315,9 @@ public final class Archive {
     for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
       if (cause instanceof SortedFileException known) {
         return known.damagedFile() == null;
+      }
+      if (cause instanceof ClosedByInterruptException) {
+        return true;
       }
       if (cause instanceof FileSystemException) {
         return !(cause instanceof NoSuchFileException);

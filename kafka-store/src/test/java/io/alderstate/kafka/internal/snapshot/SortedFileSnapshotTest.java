@@ -2,6 +2,7 @@ package io.alderstate.kafka.internal.snapshot;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.alderstate.kafka.internal.data.Table;
 import io.alderstate.kafka.internal.snapshot.WaitBudget.Deadline;
@@ -220,6 +221,20 @@ class SortedFileSnapshotTest {
     assertThat(Thread.interrupted()).isTrue();
 
     assertThat(paths.snapshot()).exists();
+  }
+
+  @Test
+  void anInterruptWhileItOpensDoesNotCostTheOnlyCopy() {
+    save(filled(Tables.IN_MEMORY));
+    Table table = open(Tables.IN_MEMORY);
+    Archive unlogged = new Archive("Store", "key-value plain", file, Changelog.none(), false);
+    Thread.currentThread().interrupt();
+    Throwable thrown =
+        catchThrowable(() -> unlogged.load(table, Position.emptyPosition(), /* deadline= */ null));
+    assertThat(Thread.interrupted()).isTrue();
+
+    assertHasEveryRow(reopen(Tables.IN_MEMORY, noHurry), "first");
+    assertThat(thrown).isInstanceOf(ProcessorStateException.class);
   }
 
   private void assertHasOnlyNamedFiles() throws IOException {
