@@ -63,7 +63,7 @@ public final class Host {
     this.root = root;
     this.storeName = storeName;
     this.configs = context.appConfigs();
-    this.refusals = new Refusals(context, storeName, isExactlyOnce());
+    this.refusals = new Refusals(context, storeName, thread, isExactlyOnce());
     this.processorMetadata = internal == null ? null : internal.processorMetadata();
   }
 

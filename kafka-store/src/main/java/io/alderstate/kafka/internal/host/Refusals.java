@@ -54,13 +54,14 @@ public final class Refusals {
 
   private final StateStoreContext context;
   private final String storeName;
-  private final Thread owner = Thread.currentThread();
+  private final Thread owner;
   private final boolean exactlyOnce;
   private volatile @Nullable String reason;
   private volatile boolean rebuilds;
   private volatile @Nullable Thread skippedBy;
 
-  Refusals(StateStoreContext context, String storeName, boolean exactlyOnce) {
+  Refusals(StateStoreContext context, String storeName, Thread owner, boolean exactlyOnce) {
+    this.owner = owner;
     this.exactlyOnce = exactlyOnce;
     this.context = context;
     this.storeName = storeName;
@@ -146,13 +147,15 @@ public final class Refusals {
   }
 
   private RuntimeException stop(String message) {
-    if (owner.equals(Thread.currentThread())) {
-      if (owner instanceof GlobalStreamThread global) {
-        if (global.state() == GlobalStreamThread.State.CREATED) {
-          throw new GlobalStoreError(message);
-        }
+    if (owner instanceof GlobalStreamThread global) {
+      if (global.state() != GlobalStreamThread.State.CREATED) {
+        // A reader does this too, as the global thread may never get another record.
         global.shutdown();
-      } else if (owner instanceof StreamThread // A test driver must commit in order to close.
+      } else if (owner.equals(Thread.currentThread())) {
+        throw new GlobalStoreError(message);
+      }
+    } else if (owner.equals(Thread.currentThread())) {
+      if (owner instanceof StreamThread // A test driver must commit in order to close.
           && context instanceof ProcessorContextImpl task
           && task.taskType() == Task.TaskType.ACTIVE) {
         Uncommittable metadata =
