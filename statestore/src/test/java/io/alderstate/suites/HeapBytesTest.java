@@ -11,6 +11,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -142,14 +143,27 @@ class HeapBytesTest {
       // Linking these calls allocates, and the JVM counts a thread's whole buffer as used.
       free(SHAPES.get(0));
       for (Case each : cases(Boolean.getBoolean("largeOnly"))) {
-        fill(each.subject(), each.shape());
-        long estimate = map.heapBytes();
-        long freeWithMap = free(each.shape());
-        map = null;
-        long measured = free(each.shape()) - freeWithMap;
-        double ratio = (double) estimate / (double) measured;
-        System.out.println("ratio " + ratio + " of " + measured + ": " + each);
+        double ratio = estimateOverMeasured(each);
+        // Now and then the collector moves ballast into the gaps between large arrays, so a figure
+        // that stands out is replaced by the median of five.
+        if (Math.abs(ratio - 1) > 0.05) {
+          ratio =
+              DoubleStream.concat(
+                      DoubleStream.of(ratio),
+                      DoubleStream.generate(() -> estimateOverMeasured(each)).limit(4))
+                  .sorted()
+                  .toArray()[2];
+        }
+        System.out.println("ratio " + ratio + " for " + each);
       }
+    }
+
+    private static double estimateOverMeasured(Case each) {
+      fill(each.subject(), each.shape());
+      long estimate = map.heapBytes();
+      long freeWithMap = free(each.shape());
+      map = null;
+      return (double) estimate / (double) (free(each.shape()) - freeWithMap);
     }
 
     private static long free(Shape shape) {
