@@ -31,7 +31,10 @@ final class Runner implements AutoCloseable {
   private final Scratch scratch = new Scratch();
   private final Path temp = Files.createDirectory(scratch.path().resolve("temp"));
   private final Path output = scratch.path().resolve("output");
-  private final Path json = scratch.path().resolve("report.json");
+
+  /** Not in the scratch directory, which a comparison refuses as the place for a report. */
+  private final Path json = Files.createTempFile("report", ".json");
+
   private final Process process;
 
   /** Starts the command; {@code flags} are separated by spaces. */
@@ -122,8 +125,9 @@ final class Runner implements AutoCloseable {
   }
 
   @Override
-  public void close() {
+  public void close() throws IOException {
     kill();
     scratch.close();
+    Files.deleteIfExists(json);
   }
 }
