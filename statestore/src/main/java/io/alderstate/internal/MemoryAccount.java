@@ -3,6 +3,7 @@ package io.alderstate.internal;
 import io.alderstate.Cursor;
 import io.alderstate.Engine;
 import io.alderstate.OrderedMap;
+import io.alderstate.engine.ForwardingCursor;
 import io.alderstate.engine.HeapLayout;
 import io.alderstate.engine.MeteredCursor;
 import io.alderstate.internal.MemoryBudget.Shortfall;
@@ -139,8 +140,7 @@ public final class MemoryAccount implements AutoCloseable {
    * Charges the account for each entry that the map pulls through it: first by an estimate, before
    * the map copies the entry, and then by what the map says that it took.
    */
-  private final class GuardedLoad implements MeteredCursor {
-    private final Cursor source;
+  private final class GuardedLoad extends ForwardingCursor implements MeteredCursor {
     private final AtomicLong reported = new AtomicLong();
     private long unreported;
 
@@ -148,7 +148,7 @@ public final class MemoryAccount implements AutoCloseable {
     private volatile long heapWhenRead = Long.MAX_VALUE;
 
     GuardedLoad(Cursor source) {
-      this.source = source;
+      super(source);
     }
 
     /** Returns the part of this load that a map of {@code heap} bytes does not count yet. */
@@ -177,31 +177,6 @@ public final class MemoryAccount implements AutoCloseable {
         heapWhenRead = map.heapBytes();
       }
       return found;
-    }
-
-    @Override
-    public int keyLength() {
-      return source.keyLength();
-    }
-
-    @Override
-    public int valueLength() {
-      return source.valueLength();
-    }
-
-    @Override
-    public void copyKey(byte[] target, int offset) {
-      source.copyKey(target, offset);
-    }
-
-    @Override
-    public void copyValue(byte[] target, int offset) {
-      source.copyValue(target, offset);
-    }
-
-    @Override
-    public void close() {
-      source.close();
     }
   }
 }

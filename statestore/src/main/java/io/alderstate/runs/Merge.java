@@ -83,10 +83,7 @@ public final class Merge {
     int below = runs.newestFirst.indexOf(inputs.get(inputs.size() - 1)) + 1;
     Runs older = new Runs(runs.newestFirst.subList(below, runs.count()));
     Span keys = rest;
-    try (SortedCursor entries =
-        new MergingCursor(
-            new Runs(inputs).cursors(List.of(rest), Direction.ASCENDING, read),
-            Direction.ASCENDING)) {
+    try (SortedCursor entries = new Runs(inputs).cursor(rest, Direction.ASCENDING, read)) {
       for (long keyBytes = 0; entries.next(); keyBytes += entries.keyLength() + 1) {
         if (writer.bytes() >= stepBytes || keyBytes >= MOST_READ_PER_WRITTEN * stepBytes) {
           keys = rest.intersect(Span.below(entries.key()));

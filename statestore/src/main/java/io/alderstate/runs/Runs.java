@@ -78,6 +78,11 @@ public final class Runs {
     return false;
   }
 
+  /** Merges the runs over {@code span}. The cursor shows removals. */
+  public SortedCursor cursor(Span span, Direction direction, Read read) {
+    return new MergingCursor(cursors(List.of(span), direction, read), direction);
+  }
+
   /** Opens a cursor on each run that has keys of {@code spans}, newest first. */
   public List<SortedCursor> cursors(List<Span> spans, Direction direction, Read read) {
     List<SortedCursor> cursors = new ArrayList<>();

@@ -10,7 +10,6 @@ import io.alderstate.sorted.SortedFileWriter;
 import io.alderstate.sorted.Span;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Reads what a manifest names, for a restore that cannot take the files as they are. */
@@ -34,9 +33,8 @@ public final class StoredEntries implements AutoCloseable {
 
   /** Opens an ascending cursor over the entries of {@code range}. */
   public Cursor cursor(KeyRange range) {
-    List<SortedCursor> sources =
-        runs.cursors(List.of(Span.of(range)), Direction.ASCENDING, directory.access().background());
-    SortedCursor merged = new MergingCursor(sources, Direction.ASCENDING);
+    SortedCursor merged =
+        runs.cursor(Span.of(range), Direction.ASCENDING, directory.access().background());
     return new SortedCursor() {
       @Override
       public boolean next() {

@@ -5,14 +5,13 @@ import io.alderstate.Direction;
 import io.alderstate.Engine;
 import io.alderstate.KeyRange;
 import io.alderstate.OrderedMap;
+import io.alderstate.engine.ForwardingCursor;
 import io.alderstate.engine.HeapLayout;
 import io.alderstate.engine.MeteredCursor;
-import io.alderstate.runs.MergingCursor;
 import io.alderstate.runs.RunWriter;
 import io.alderstate.runs.Runs;
 import io.alderstate.sorted.SortedCursor;
 import io.alderstate.sorted.Span;
-import java.util.List;
 
 /**
  * One {@link TieredMap#load}. It reads its input aside, into a tree while that fits and into files
@@ -76,9 +75,7 @@ final class BulkLoad {
       governor.mover.announceSpill();
     } else {
       var read = state.directory.access().background();
-      putAll(
-          new MergingCursor(
-              runs.cursors(List.of(Span.ALL), Direction.ASCENDING, read), Direction.ASCENDING));
+      putAll(runs.cursor(Span.ALL, Direction.ASCENDING, read));
     }
   }
 

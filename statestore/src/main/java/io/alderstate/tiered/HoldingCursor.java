@@ -2,6 +2,7 @@ package io.alderstate.tiered;
 
 import io.alderstate.ChangeCursor;
 import io.alderstate.Cursor;
+import io.alderstate.engine.ForwardingCursor;
 import io.alderstate.sorted.SortedFileException;
 import io.alderstate.sorted.Span;
 import java.lang.ref.Reference;

@@ -5,7 +5,6 @@ import io.alderstate.Direction;
 import io.alderstate.OrderedMap;
 import io.alderstate.engine.ArrayCursor;
 import io.alderstate.engine.HeapLayout;
-import io.alderstate.runs.MergingCursor;
 import io.alderstate.sorted.SortedCursor;
 import io.alderstate.sorted.Span;
 import java.util.ArrayList;
@@ -44,8 +43,9 @@ final class LazyLoad {
     byte[] boundary = Span.ALL.start();
     long heapBefore = tree.heapBytes();
     long loaded = 0;
+    var read = state.directory.access().background();
     Backing backing = state.retainTiers().backing();
-    try (SortedCursor entries = descending(backing)) {
+    try (SortedCursor entries = backing.runs.cursor(from.spilled, Direction.DESCENDING, read)) {
       for (byte[] last = null; entries.next(); ) {
         if (entries.isRemoval()) {
           continue;
@@ -75,13 +75,6 @@ final class LazyLoad {
     Span keys = from.spilled.intersect(Span.from(boundary));
     state.admit(boundary, () -> catchUp(keys));
     return true;
-  }
-
-  private SortedCursor descending(Backing backing) {
-    var read = state.directory.access().background();
-    return new MergingCursor(
-        backing.runs.cursors(List.of(from.spilled), Direction.DESCENDING, read),
-        Direction.DESCENDING);
   }
 
   private boolean isCutWaiting() {

@@ -3,6 +3,7 @@ package io.alderstate.tiered;
 import io.alderstate.Cursor;
 import io.alderstate.Direction;
 import io.alderstate.KeyRange;
+import io.alderstate.engine.ForwardingCursor;
 import java.util.Arrays;
 
 /**

@@ -2,7 +2,6 @@ package io.alderstate.tiered;
 
 import io.alderstate.Direction;
 import io.alderstate.runs.FileManifest;
-import io.alderstate.runs.MergingCursor;
 import io.alderstate.runs.Runs;
 import io.alderstate.sorted.SortedCursor;
 import io.alderstate.sorted.Span;
@@ -28,9 +27,7 @@ final class Recount {
     this.totals = totals;
     files = new Backing(List.of(), runs, state.directory);
     var read = state.directory.access().background();
-    entries =
-        new MergingCursor(
-            runs.cursors(List.of(Span.ALL), Direction.ASCENDING, read), Direction.ASCENDING);
+    entries = runs.cursor(Span.ALL, Direction.ASCENDING, read);
     missingEntries = -estimate.entries();
     missingBytes = -estimate.bytes();
   }

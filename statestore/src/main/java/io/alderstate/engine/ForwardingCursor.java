@@ -1,12 +1,12 @@
-package io.alderstate.tiered;
+package io.alderstate.engine;
 
 import io.alderstate.Cursor;
 
 /** A cursor whose entry is that of another. */
-abstract class ForwardingCursor implements Cursor {
-  Cursor source;
+public abstract class ForwardingCursor implements Cursor {
+  protected Cursor source;
 
-  ForwardingCursor(Cursor source) {
+  protected ForwardingCursor(Cursor source) {
     this.source = source;
   }
 
@@ -28,5 +28,10 @@ abstract class ForwardingCursor implements Cursor {
   @Override
   public void copyValue(byte[] target, int offset) {
     source.copyValue(target, offset);
+  }
+
+  @Override
+  public void close() {
+    source.close();
   }
 }
