@@ -1,18 +1,13 @@
 package io.alderstate.sorted;
 
-import java.io.EOFException;
 import java.io.IOException;
-import java.io.RandomAccessFile;
 import java.nio.file.Path;
 import java.util.UUID;
 
-/**
- * Reads and verifies the blocks of one file. It uses no channel, because an interrupt of one thread
- * closes a channel for all, and both hosts interrupt.
- */
+/** Reads and verifies the blocks of one file. */
 final class BlockReader {
   /** The JDK copies each read through native memory, so a large value comes in pieces. */
-  private static final int LONGEST_READ = 1 << 20;
+  private static final int LONGEST_READ = 64 << 10;
 
   /** A payload: the first {@code length} bytes, which are followed by at least four more. */
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
@@ -22,15 +17,15 @@ final class BlockReader {
   final UUID id;
   final long length;
 
-  private final RandomAccessFile file;
+  private final UninterruptibleFile file;
   private final FileAccess access;
 
   BlockReader(Path path, UUID id, FileAccess access) throws IOException {
     this.path = path;
     this.id = id;
     this.access = access;
-    file = new RandomAccessFile(path.toFile(), "r");
-    length = file.length();
+    file = new UninterruptibleFile(path);
+    length = file.length;
   }
 
   /** Returns the payload of a block, in {@code spare} if it is not compressed and fits there. */
@@ -77,27 +72,21 @@ final class BlockReader {
 
   void readFully(long offset, byte[] target, int count) {
     try {
-      synchronized (this) {
-        file.seek(offset);
-        for (int at = 0; at < count; at += LONGEST_READ) {
-          file.readFully(target, at, Math.min(LONGEST_READ, count - at));
+      for (int at = 0; at < count; ) {
+        int read = file.read(offset + at, target, at, Math.min(LONGEST_READ, count - at));
+        if (read < 0) {
+          throw damaged("it ends before byte " + (offset + count));
         }
+        at += read;
       }
-    } catch (EOFException e) {
-      throw damaged("it ends before byte " + (offset + count));
     } catch (IOException e) {
       throw SortedFileException.unreadable(path, e);
     }
     access.bytesRead.add(count);
   }
 
-  /** Takes the lock of {@link #readFully}, or a read could reach the descriptor's next owner. */
-  synchronized void close() {
-    try {
-      file.close();
-    } catch (IOException e) {
-      // Nothing was written through it, so nothing is lost.
-    }
+  void close() {
+    file.close();
   }
 
   SortedFileException damaged(String what) {

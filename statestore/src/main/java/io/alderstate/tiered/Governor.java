@@ -64,6 +64,7 @@ final class Governor {
   private volatile MemoryPlan plan;
   private volatile long share;
   private volatile long credit;
+private volatile long reservedForTree;
   private volatile long need = SMALLEST_NEED;
   private volatile long needWhenDivided;
 
@@ -116,6 +117,12 @@ final class Governor {
   /** Counts heap that a bulk load holds outside the tree, or has given back if negative. */
   void addLoading(long bytes) {
     loading.addAndGet(bytes);
+  }
+
+  /** Counts the tree as at least this large, while the next one is built aside. */
+  void reserveForTree(long bytes) {
+    reservedForTree = bytes;
+    measure();
   }
 
   /** Brings the plan up to date, unless another thread is doing so. */
@@ -177,9 +184,7 @@ final class Governor {
     MemoryPlan next =
         new MemoryPlan(
             share,
-            residency.isWhole,
-            tree,
-            whole,
+            residency.isWhole, Math.max(tree, Math.min(whole, reservedForTree)), whole,
             buffer + pinnedUntilNextCut,
             buffers - buffer + pinnedUntilFlushed,
             fixed,

@@ -1,5 +1,7 @@
 package io.alderstate.tiered;
 
+import io.alderstate.engine.ForwardingCursor;
+import io.alderstate.engine.MeteredCursor;
 import io.alderstate.Cursor;
 import io.alderstate.Direction;
 import io.alderstate.OrderedMap;
@@ -21,11 +23,14 @@ final class LazyLoad {
    * Only the calling thread flushes, so between 1 and 2 the files gain nothing and no layer leaves.
    * The cut's flush gives the files the writes of step 2. They then equal its snapshot of the tree,
    * so no loaded entry is taken for a change.
+   *
+   * A step puts its entries one by one. After a restart the tree is empty, and one step can instead
+   * build all of it aside, bottom up, which is several times faster.
    */
 
   private final TierState state;
   private final Residency from;
-  private final OrderedMap tree;
+  private OrderedMap tree;
   private final List<Map.Entry<byte[], byte[]>> batch = new ArrayList<>();
   private long batchBytes;
 
@@ -77,6 +82,27 @@ final class LazyLoad {
     return true;
   }
 
+  /** Loads everything, into {@code empty}. Returns false if keys are resident, or it passes {@code room}. */
+  boolean runAtOnce(OrderedMap empty, long room) {
+    if (from.boundary != null) {
+      return false;
+    }
+    var read = state.directory.access().background();
+    Backing backing = state.retainTiers().backing();
+    try (var entries = new Values(backing.runs.cursor(Span.ALL, Direction.ASCENDING, read), room)) {
+      empty.load(entries);
+      if (entries.overflowed) {
+        return false;
+      }
+    } finally {
+      backing.holders.release();
+    }
+    tree = empty;
+    state.replaceUnusedTree(tree);
+    state.admit(Span.ALL.start(), () -> catchUp(Span.ALL));
+    return true;
+  }
+
   private boolean isCutWaiting() {
     return batch.isEmpty() && !state.cuts().isEmpty();
   }
@@ -121,6 +147,39 @@ final class LazyLoad {
         }
       }
     }
+  }
+
+  /** Passes over removals, and ends early once the load has taken its room. */
+  private static final class Values extends ForwardingCursor implements MeteredCursor {
+    private final SortedCursor entries;
+    private final long room;
+    private long heap;
+    boolean overflowed;
+
+    Values(SortedCursor entries, long room) {
+      super(entries);
+      this.entries = entries;
+      this.room = room;
+    }
+
+    @Override
+    public void heapSoFar(long bytes) {
+      heap = bytes;
+    }
+
+    @Override
+    public boolean next() {
+      while (!overflowed && entries.next()) {
+        if (!entries.isRemoval()) {
+          heap += entries.keyLength() + HeapLayout.array(entries.valueLength());
+          overflowed = heap > room;
+          return !overflowed;
+        }
+      }
+      return false;
+    }
+
+    
   }
 
   /** Reads a batch from its end. */

@@ -52,11 +52,15 @@ record MemoryPlan(
     if (isWhole) {
       return -1;
     }
-    if (whole <= COMFORTABLE * usable()) {
+    if (canBeWhole()) {
       return (long) (FULL * usable()) - tree;
     }
     long room = residentTarget() - tree - step();
     return room > step() ? room : -1;
+  }
+
+  boolean canBeWhole() {
+    return whole <= COMFORTABLE * usable();
   }
 
   /** Returns false once a bulk load under way, which counts as fixed, has filled the share. */

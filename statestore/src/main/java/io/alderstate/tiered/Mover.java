@@ -1,5 +1,6 @@
 package io.alderstate.tiered;
 
+import io.alderstate.Engine;
 import io.alderstate.Cursor;
 import io.alderstate.Direction;
 import io.alderstate.KeyRange;
@@ -21,11 +22,15 @@ final class Mover {
   /** Bounds the time for which a step of loading keeps the thread from other maps. */
   private static final long LARGEST_LOAD = 32 << 20;
 
+  /** Loading this much at once keeps a checkpoint waiting for about a second. */
+  private static final long LARGEST_LOAD_AT_ONCE = 256 << 20;
+
   private final TierState state;
   private final Governor governor;
   private final Compactor compactor;
   private final SpillListener listener;
-  private final Flush flush;
+  private final Engine engine;
+ private final Flush flush;
   private final BackgroundJob job;
 
   /** Whether snapshots build on the files, which are then worth keeping when nothing is spilled. */
@@ -51,6 +56,7 @@ final class Mover {
     this.governor = governor;
     this.compactor = compactor;
     listener = options.listener();
+engine = options.engine();
     flush = new Flush(state, compactor.compaction, options.maxRuns());
     job = new BackgroundJob(executor, this::move, state);
     state.tombstones.onWanted(job::wake);
@@ -192,7 +198,9 @@ final class Mover {
 
   private void load(MemoryPlan plan) {
     long bytes = Math.min(plan.step(), LARGEST_LOAD);
-    boolean moved = load(bytes, plan.roomToLoad());
+    boolean moved =
+        (plan.canBeWhole() && plan.whole() <= LARGEST_LOAD_AT_ONCE && loadAtOnce(plan.whole(), plan.roomToLoad()))
+            || load(bytes, plan.roomToLoad());
     if (!moved && state.tiers().buffer().size() > 0) {
       // The entry in the way may have been removed since the last flush.
       state.cut(null);
@@ -200,6 +208,16 @@ final class Mover {
       moved = load(bytes, plan.roomToLoad());
     }
     loadingPaused = moved ? null : new Pause(weight(), plan.usable());
+  }
+
+  /** Loads a map of which nothing is resident, and which should take {@code expected} bytes. */
+  boolean loadAtOnce(long expected, long room) {
+    governor.reserveForTree(expected);
+    try {
+      return new LazyLoad(state).runAtOnce(engine.newMap(), room);
+    } finally {
+      governor.reserveForTree(0);
+    }
   }
 
   /** Moves the boundary down by about {@code bytes} of heap, and by no more than {@code room}. */

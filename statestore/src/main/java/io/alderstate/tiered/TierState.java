@@ -150,6 +150,14 @@ final class TierState {
         });
   }
 
+  /** Swaps an empty tree, in which no key is resident, for one that has the files' entries. */
+  synchronized void replaceUnusedTree(OrderedMap loaded) {
+    Tiers before = tiers();
+    tiers = new Tiers(new Residency(loaded, null), before.buffer(), before.backing(), before.rows());
+    outsideTree.add(-loaded.size(), -loaded.bytes());
+    pins.chargeTree(loaded.heapBytes());
+  }
+
   /** Moves the boundary down, once {@code catchUp} has given the tree the latest writes. */
   synchronized void admit(byte[] boundary, Runnable catchUp) {
     Residency to = new Residency(tiers().residency().tree, boundary);

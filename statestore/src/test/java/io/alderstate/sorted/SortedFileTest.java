@@ -1,5 +1,7 @@
 package io.alderstate.sorted;
 
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.locks.LockSupport;
 import static io.alderstate.testing.Entries.bytes;
 import static io.alderstate.testing.Entries.hex;
 import static io.alderstate.testing.Entries.rows;
@@ -83,6 +85,30 @@ class SortedFileTest {
         assertThat(Thread.interrupted()).isTrue();
       }
       assertThat(find(file, bytes(198))).isEqualTo(bytes(198));
+    }
+  }
+
+  @Test
+  void interruptsInTheMiddleOfReadsFailNoReader() throws Exception {
+    try (SortedFile file = open(write(evenNumbers(1000), 64, null))) {
+      Runnable reads =
+          () -> {
+            for (int i = 0; i < 20_000; i++) {
+              assertThat(find(file, bytes(2 * (i % 1000)))).isEqualTo(bytes(2 * (i % 1000)));
+            }
+          };
+      FutureTask<?> disturbed = new FutureTask<>(reads, null);
+      FutureTask<?> beside = new FutureTask<>(reads, null);
+      Thread reader = new Thread(disturbed);
+      reader.start();
+      new Thread(beside).start();
+      while (!disturbed.isDone()) {
+        reader.interrupt();
+        LockSupport.parkNanos(50_000);
+      }
+
+      disturbed.get();
+      beside.get();
     }
   }
 

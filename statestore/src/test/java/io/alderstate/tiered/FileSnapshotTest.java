@@ -94,6 +94,24 @@ class FileSnapshotTest extends TieredMapFixture {
     assertThat(events).isEmpty();
   }
 
+  @Test
+  void aLoadAtOnceKeepsTheWritesSinceTheRestoreAndGivesUpIfItOutgrowsItsRoom() throws IOException {
+    FileManifest manifest = saved(FITS);
+    TieredMap map = open(options("restored", LIMIT), STALLED);
+    restore(map, manifest);
+    map.remove(bytes(0));
+    map.state.cut(null);
+    map.put(bytes(FITS), value(FITS));
+
+    assertThat(map.governor.mover.loadAtOnce(0, manifest.bytes() / 2)).isFalse();
+    assertThat(map.metrics().spilled()).isTrue();
+    assertHolds(map, 1, FITS + 1);
+
+    assertThat(map.governor.mover.loadAtOnce(0, LIMIT)).isTrue();
+    assertThat(map.metrics().spilled()).isFalse();
+    assertHolds(map, 1, FITS + 1);
+  }
+
   @ParameterizedTest
   @ValueSource(longs = {1 << 20, 16 << 20})
   void afterTheFirstNoSnapshotHasAFifthOfTheStateInNewFiles(long limit) {

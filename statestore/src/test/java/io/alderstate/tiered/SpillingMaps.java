@@ -58,10 +58,12 @@ public final class SpillingMaps {
   private static void moveAtRandom(TieredMap map, Random random) {
     long bytes = 1 + random.nextLong(1 + map.heapBytes());
     try {
-      switch (random.nextInt(5)) {
+      switch (random.nextInt(7)) {
         case 0, 1 -> map.governor.mover.evict(bytes);
         case 2 -> map.governor.mover.load(bytes, Long.MAX_VALUE);
         case 3 -> map.state.cut(null);
+        case 4 -> map.governor.mover.evict(Long.MAX_VALUE);
+        case 5 -> map.governor.mover.loadAtOnce(bytes, random.nextBoolean() ? bytes : Long.MAX_VALUE);
         default -> map.flush().cancel(false);
       }
       map.governor.mover.wake();
