@@ -28,13 +28,13 @@ final class BloomFilter {
   static boolean mightContain(byte[] bytes, int start, int end, long hash) {
     int line = start + line(hash, end - start);
     long probes = KeyHash.mix(hash);
+    // With no branch on each bit, the processor goes on to the next file while this line loads.
+    int found = 1;
     for (int probe = 0; probe < PROBES; probe++, probes >>>= BITS_PER_PROBE) {
       int bit = (int) probes & (LINE_BITS - 1);
-      if ((bytes[line + (bit >>> 3)] & (1 << (bit & 7))) == 0) {
-        return false;
-      }
+      found &= bytes[line + (bit >>> 3)] >> (bit & 7);
     }
-    return true;
+    return found != 0;
   }
 
   private static int line(long hash, int filterLength) {

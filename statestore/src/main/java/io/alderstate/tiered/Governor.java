@@ -64,7 +64,7 @@ final class Governor {
   private volatile MemoryPlan plan;
   private volatile long share;
   private volatile long credit;
-private volatile long reservedForTree;
+  private volatile long reservedForTree;
   private volatile long need = SMALLEST_NEED;
   private volatile long needWhenDivided;
 
@@ -184,7 +184,9 @@ private volatile long reservedForTree;
     MemoryPlan next =
         new MemoryPlan(
             share,
-            residency.isWhole, Math.max(tree, Math.min(whole, reservedForTree)), whole,
+            residency.isWhole,
+            Math.max(tree, Math.min(whole, reservedForTree)),
+            whole,
             buffer + pinnedUntilNextCut,
             buffers - buffer + pinnedUntilFlushed,
             fixed,

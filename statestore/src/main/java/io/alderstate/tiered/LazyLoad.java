@@ -1,12 +1,12 @@
 package io.alderstate.tiered;
 
-import io.alderstate.engine.ForwardingCursor;
-import io.alderstate.engine.MeteredCursor;
 import io.alderstate.Cursor;
 import io.alderstate.Direction;
 import io.alderstate.OrderedMap;
 import io.alderstate.engine.ArrayCursor;
+import io.alderstate.engine.ForwardingCursor;
 import io.alderstate.engine.HeapLayout;
+import io.alderstate.engine.MeteredCursor;
 import io.alderstate.sorted.SortedCursor;
 import io.alderstate.sorted.Span;
 import java.util.ArrayList;
@@ -82,7 +82,10 @@ final class LazyLoad {
     return true;
   }
 
-  /** Loads everything, into {@code empty}. Returns false if keys are resident, or it passes {@code room}. */
+  /**
+   * Loads everything, into {@code empty}. Returns false if keys are resident, or it passes {@code
+   * room}.
+   */
   boolean runAtOnce(OrderedMap empty, long room) {
     if (from.boundary != null) {
       return false;
@@ -178,8 +181,6 @@ final class LazyLoad {
       }
       return false;
     }
-
-    
   }
 
   /** Reads a batch from its end. */

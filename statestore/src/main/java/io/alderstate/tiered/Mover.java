@@ -1,8 +1,8 @@
 package io.alderstate.tiered;
 
-import io.alderstate.Engine;
 import io.alderstate.Cursor;
 import io.alderstate.Direction;
+import io.alderstate.Engine;
 import io.alderstate.KeyRange;
 import io.alderstate.OrderedMap;
 import io.alderstate.sorted.Span;
@@ -30,7 +30,7 @@ final class Mover {
   private final Compactor compactor;
   private final SpillListener listener;
   private final Engine engine;
- private final Flush flush;
+  private final Flush flush;
   private final BackgroundJob job;
 
   /** Whether snapshots build on the files, which are then worth keeping when nothing is spilled. */
@@ -56,7 +56,7 @@ final class Mover {
     this.governor = governor;
     this.compactor = compactor;
     listener = options.listener();
-engine = options.engine();
+    engine = options.engine();
     flush = new Flush(state, compactor.compaction, options.maxRuns());
     job = new BackgroundJob(executor, this::move, state);
     state.tombstones.onWanted(job::wake);
@@ -199,7 +199,9 @@ engine = options.engine();
   private void load(MemoryPlan plan) {
     long bytes = Math.min(plan.step(), LARGEST_LOAD);
     boolean moved =
-        (plan.canBeWhole() && plan.whole() <= LARGEST_LOAD_AT_ONCE && loadAtOnce(plan.whole(), plan.roomToLoad()))
+        (plan.canBeWhole()
+                && plan.whole() <= LARGEST_LOAD_AT_ONCE
+                && loadAtOnce(plan.whole(), plan.roomToLoad()))
             || load(bytes, plan.roomToLoad());
     if (!moved && state.tiers().buffer().size() > 0) {
       // The entry in the way may have been removed since the last flush.

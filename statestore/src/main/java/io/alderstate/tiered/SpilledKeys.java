@@ -5,6 +5,8 @@ import io.alderstate.sorted.KeyHash;
 import io.alderstate.sorted.SortedFileException;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.StampedLock;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -14,7 +16,11 @@ import org.jspecify.annotations.Nullable;
 final class SpilledKeys {
   /*
    * A writer holds the lock of its key's stripe. It looks the key up first, outside the gate since
-   * that may read a file. This keeps size() exact, and after a get needs no second search. Then it passes the gate, and starts again if a cut has replaced the buffer meanwhile.
+   * that may read a file. This keeps size() exact, and after a get needs no second search. Then it
+   * passes the gate, and starts again if a cut has replaced the buffer meanwhile.
+   *
+   * A removal that may guess counts the key as having been there. One in SAMPLE looks all the same,
+   * and if the guess was wrong, takes SAMPLE of them back. So the totals are right on average.
    *
    * A reader takes no lock and delays no writer. It trusts the row cache, or adds to it, only if no
    * writer has held the stripe since before it read the tiers.
@@ -22,6 +28,8 @@ final class SpilledKeys {
 
   /** Says that the key is resident by now, or that the write must start again. By identity. */
   static final byte[] MOVED = new byte[0];
+
+  private static final int SAMPLE = 32;
 
   private static final int STRIPE_BITS = 5;
   private static final int STRIPES = 1 << STRIPE_BITS;
@@ -90,8 +98,22 @@ final class SpilledKeys {
       @Nullable Predicate<byte @Nullable []> condition,
       byte @Nullable [] value,
       int valueLength) {
+    return write(key, condition, value, valueLength, /* mayGuess= */ false);
+  }
+
+  /** Removes the key. One that is absent is refused, unless that is not looked up. */
+  Outcome remove(byte[] key, boolean mayGuess) {
+    return write(key, Objects::nonNull, null, 0, mayGuess);
+  }
+
+  private Outcome write(
+      byte[] key,
+      @Nullable Predicate<byte @Nullable []> condition,
+      byte @Nullable [] value,
+      int valueLength,
+      boolean mayGuess) {
     try {
-      return writeUnderLock(key, condition, value, valueLength);
+      return writeUnderLock(key, condition, value, valueLength, mayGuess);
     } catch (SortedFileException e) {
       // Only now that the stripe is free, since this calls the host.
       throw state.fail(e);
@@ -102,7 +124,8 @@ final class SpilledKeys {
       byte[] key,
       @Nullable Predicate<byte @Nullable []> condition,
       byte @Nullable [] value,
-      int valueLength) {
+      int valueLength,
+      boolean mayGuess) {
     long hash = KeyHash.of(key, key.length);
     StampedLock stripe = stripes[stripe(hash)];
     long charged;
@@ -114,7 +137,14 @@ final class SpilledKeys {
       }
       RowCache rows = tiers.rows().get(stripe(hash));
       int oldLength = condition == null ? rows.recentLength(hash) : RecentLookups.UNKNOWN;
-      if (oldLength == RecentLookups.UNKNOWN) {
+      boolean guesses = mayGuess && tiers.buffer().get(key) == null;
+      int wrongGuesses = 0;
+      if (guesses) {
+        oldLength = 0;
+        boolean isSample = ThreadLocalRandom.current().nextInt(SAMPLE) == 0;
+        wrongGuesses =
+            isSample && lookUp(tiers, key, hash, access.ownLookup()) == null ? SAMPLE : 0;
+      } else if (oldLength == RecentLookups.UNKNOWN) {
         byte[] old = rows.get(key, (int) hash);
         if (old == null) {
           old = lookUp(tiers, key, hash, access.ownLookup());
@@ -133,7 +163,7 @@ final class SpilledKeys {
       if (!existed && value == null) {
         return Outcome.WRITTEN;
       }
-      boolean needsTombstone = value == null && mightLieBelow(tiers, key, hash);
+      boolean needsTombstone = value == null && (guesses || mightLieBelow(tiers, key, hash));
 
       long charge = 0;
       state.gate.enter();
@@ -154,6 +184,9 @@ final class SpilledKeys {
             (value == null ? 0 : 1) - (existed ? 1 : 0),
             (value == null ? 0L : (long) key.length + valueLength)
                 - (existed ? (long) key.length + oldLength : 0L));
+        if (guesses) {
+          state.outsideTree.guessed(wrongGuesses, (long) wrongGuesses * key.length);
+        }
         governor.chargedToBuffer(charge);
       } finally {
         charged = state.gate.exit(charge);

@@ -153,7 +153,8 @@ final class TierState {
   /** Swaps an empty tree, in which no key is resident, for one that has the files' entries. */
   synchronized void replaceUnusedTree(OrderedMap loaded) {
     Tiers before = tiers();
-    tiers = new Tiers(new Residency(loaded, null), before.buffer(), before.backing(), before.rows());
+    tiers =
+        new Tiers(new Residency(loaded, null), before.buffer(), before.backing(), before.rows());
     outsideTree.add(-loaded.size(), -loaded.bytes());
     pins.chargeTree(loaded.heapBytes());
   }
@@ -252,7 +253,7 @@ final class TierState {
             layers,
             Math.max(0, tree.size() + outsideTree.entries()),
             Math.max(0, tree.bytes() + outsideTree.bytes()),
-            outsideTree.pendingCounts == 0,
+            outsideTree.pendingCounts == 0 && !outsideTree.hasGuesses,
             saved);
     return Stream.concat(cuts.stream(), Stream.of(cut)).toList();
   }

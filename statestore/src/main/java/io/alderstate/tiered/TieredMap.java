@@ -170,6 +170,18 @@ public final class TieredMap implements CheckedMap, AutoCloseable {
 
   @Override
   public boolean remove(byte[] key, int keyLength) {
+    return remove(key, keyLength, /* mayGuess= */ false);
+  }
+
+  /**
+   * Removes a key that probably exists, with an empty value, as a timer does. If it is spilled, it
+   * is seldom looked up, and {@link #size} and {@link #bytes} become close estimates.
+   */
+  public void removeWithoutLookup(byte[] key, int keyLength) {
+    var unused = remove(key, keyLength, /* mayGuess= */ true);
+  }
+
+  private boolean remove(byte[] key, int keyLength, boolean mayGuess) {
     Objects.checkFromIndexSize(0, keyLength, key.length);
     while (true) {
       Residency residency = enterIfResident(key, keyLength);
@@ -184,8 +196,7 @@ public final class TieredMap implements CheckedMap, AutoCloseable {
         governor.afterWrite(charged);
         return removed;
       }
-      Outcome outcome =
-          governor.spilledKeys.write(SpilledKeys.exact(key, keyLength), Objects::nonNull, null, 0);
+      Outcome outcome = governor.spilledKeys.remove(SpilledKeys.exact(key, keyLength), mayGuess);
       if (outcome != Outcome.MOVED) {
         return outcome == Outcome.WRITTEN;
       }
@@ -330,8 +341,10 @@ public final class TieredMap implements CheckedMap, AutoCloseable {
       for (; all.next(); entries++) {
         bytes += (long) all.keyLength() + all.valueLength();
       }
-      Checks.invariant(entries == snapshot.size(), "the entry count equals a scan's");
-      Checks.invariant(bytes == snapshot.bytes(), "the byte count equals a scan's");
+      if (!state.outsideTree.hasGuesses) {
+        Checks.invariant(entries == snapshot.size(), "the entry count equals a scan's");
+        Checks.invariant(bytes == snapshot.bytes(), "the byte count equals a scan's");
+      }
     }
     synchronized (state) {
       Tiers tiers = state.tiers();

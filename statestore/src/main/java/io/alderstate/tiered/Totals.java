@@ -10,6 +10,9 @@ final class Totals {
   /** The counts under way whose results are still to be added. The state's monitor guards it. */
   int pendingCounts;
 
+  /** Whether a removal has been counted without a lookup. Only a new count makes up for that. */
+  volatile boolean hasGuesses;
+
   void add(long entryDelta, long byteDelta) {
     if (entryDelta != 0) {
       entries.addAndGet(entryDelta);
@@ -17,6 +20,12 @@ final class Totals {
     if (byteDelta != 0) {
       bytes.addAndGet(byteDelta);
     }
+  }
+
+  /** Notes a guess, and takes back what earlier ones are thought to have got wrong. */
+  void guessed(long entryCorrection, long byteCorrection) {
+    hasGuesses = true;
+    add(entryCorrection, byteCorrection);
   }
 
   long entries() {

@@ -1,7 +1,5 @@
 package io.alderstate.sorted;
 
-import java.util.concurrent.FutureTask;
-import java.util.concurrent.locks.LockSupport;
 import static io.alderstate.testing.Entries.bytes;
 import static io.alderstate.testing.Entries.hex;
 import static io.alderstate.testing.Entries.rows;
@@ -21,6 +19,8 @@ import java.util.NavigableMap;
 import java.util.Random;
 import java.util.TreeMap;
 import java.util.UUID;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;

@@ -139,6 +139,36 @@ class FileSnapshotTest extends TieredMapFixture {
   }
 
   @Test
+  void removalsWithoutLookupReadLittleAndKeepTheSizeCloseUntilARestoreCountsIt()
+      throws IOException {
+    int keys = 200_000;
+    TieredMap map = open(options("map", LIMIT), SpillThreads.FLUSH);
+    for (int key = 0; key < keys; key++) {
+      map.put(bytes(4 * key), new byte[0]);
+    }
+    FileManifest full = save(map.flush());
+    TieredMap idle = open(options("idle", LIMIT), STALLED);
+    restore(idle, full);
+    for (int key = 0; key < 1000; key++) {
+      idle.removeWithoutLookup(bytes(400 * key), bytes(0).length);
+    }
+    assertThat(idle.metrics().bytesRead()).isLessThan(1000 * 4096 / 8);
+    assertThat(idle.size()).isEqualTo(keys - 1000);
+
+    // Every other one of these keys is absent.
+    for (int key = 0; key < keys; key++) {
+      map.removeWithoutLookup(bytes(2 * key), bytes(0).length);
+    }
+    assertThat(map.get(bytes(2 * keys - 4))).isNull();
+    assertThat(map.get(bytes(2 * keys))).isEmpty();
+    assertThat(map.size()).isBetween(keys * 4L / 10, keys * 6L / 10);
+
+    TieredMap restored = open("restored");
+    restore(restored, save(map.flush()));
+    eventually(() -> restored.size() == keys / 2);
+  }
+
+  @Test
   void manifestsAreNarrowedAndJoinedForARescale() throws IOException {
     TieredMap low = open("low");
     fill(low, 0, 30_000);

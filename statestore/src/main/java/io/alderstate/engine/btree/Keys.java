@@ -27,6 +27,9 @@ final class Keys {
     if (length <= 0) {
       return 0;
     }
+    if (array.length - from >= Long.BYTES) {
+      return (long) WORDS.get(array, from) & ~(-1L >>> (Byte.SIZE * length));
+    }
     long tail = to >= Long.BYTES ? (long) WORDS.get(array, to - Long.BYTES) : bytewise(array, to);
     return tail << (Byte.SIZE * (Long.BYTES - length));
   }
