@@ -1,5 +1,6 @@
 package io.alderstate.comparisons.cli;
 
+import static io.alderstate.comparisons.launch.Commands.describe;
 import static java.util.Objects.requireNonNull;
 
 import io.alderstate.comparisons.job.Comparison;
@@ -19,7 +20,6 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.IModelTransformer;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
-import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
@@ -54,12 +54,6 @@ public final class Large implements Callable<Integer> {
           spec, "--checkpoint-interval", "Default: 10s in Flink; Kafka's own commit interval.");
       describe(spec, "--details", "Every figure is printed anyway.");
       return spec;
-    }
-
-    private static void describe(CommandSpec spec, String flag, String description) {
-      OptionSpec shared = spec.findOption(flag);
-      spec.remove(shared);
-      spec.addOption(shared.toBuilder().description(description).build());
     }
   }
 

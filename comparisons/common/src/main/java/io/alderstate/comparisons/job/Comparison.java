@@ -9,6 +9,7 @@ import io.alderstate.comparisons.report.Report;
 import io.alderstate.comparisons.report.Samples;
 import io.alderstate.comparisons.report.Table;
 import io.alderstate.comparisons.trial.Method;
+import io.alderstate.comparisons.trial.Outcome;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.ArrayList;
@@ -23,6 +24,8 @@ import java.util.function.UnaryOperator;
 /** Runs workloads on every chosen host and store, checks the answers, and reports. */
 public final class Comparison {
   private static final List<String> BASELINES = List.of("rocksdb", "heap");
+  private static final Set<String> STEADY_FIGURES =
+      Set.of(Outcome.THROUGHPUT, Outcome.CHANGELOG_RECORDS, Outcome.OUTPUT_RECORDS);
 
   private final JobOptions options;
   private final List<Workload> workloads;
@@ -74,8 +77,12 @@ public final class Comparison {
       sessions.values().forEach(HostSession::close);
     }
     Report report = summary.apply(report(title, input));
-    out.print(options.phased ? "" : "\n" + table(report.figures()));
-    out.print(options.phased || options.details ? "\n" + report.table() : "");
+    if (options.steady) {
+      out.print("\n" + (options.details ? report : report.only(STEADY_FIGURES)).table());
+    } else {
+      out.print(options.phased ? "" : "\n" + table(report.figures()));
+      out.print(options.phased || options.details ? "\n" + report.table() : "");
+    }
     out.flush();
     options.files.write(report);
     List<String> faults = runs.stream().flatMap(run -> run.faults().stream()).distinct().toList();

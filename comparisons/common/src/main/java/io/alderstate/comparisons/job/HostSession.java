@@ -15,8 +15,10 @@ import io.alderstate.comparisons.trial.TrialProcess;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.UUID;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
@@ -42,6 +44,7 @@ final class HostSession implements AutoCloseable {
   private final Method method;
   private final String id = Trial.PREFIX + UUID.randomUUID() + "-";
   private final Scratch scratch;
+  private final Set<String> loaded = new HashSet<>();
   private @Nullable Child server;
   private @Nullable Child steward;
   private String endpoint;
@@ -78,7 +81,7 @@ final class HostSession implements AutoCloseable {
 
   /** Puts the workload's input where its trials will read it. */
   void prepare(Workload workload) throws IOException, InterruptedException {
-    if (host != Host.KAFKA) {
+    if (host != Host.KAFKA || !loaded.add(workload.inputName())) {
       return;
     }
     if (endpoint.isEmpty()) {
@@ -111,11 +114,12 @@ final class HostSession implements AutoCloseable {
   private void writeTrial(Workload workload, Store store, Path directory) throws IOException {
     write(
         new Trial(
-            id + workload.name(),
+            id + workload.inputName(),
             requireNonNull(workload.jobs().get(host)),
             workload.parameters(),
             workload.events(),
             workload.phases(),
+            workload.steady(),
             store,
             method,
             directory.toString(),
@@ -125,7 +129,7 @@ final class HostSession implements AutoCloseable {
   private void writeTrialWithoutJob() throws IOException {
     Store any = options.stores().get(0);
     String directory = scratch.path().toString();
-    write(new Trial(id, "", Map.of(), 0, List.of(), any, method, directory, endpoint));
+    write(new Trial(id, "", Map.of(), 0, List.of(), null, any, method, directory, endpoint));
   }
 
   private static void write(Trial trial) throws IOException {

@@ -97,6 +97,7 @@ public final class JobOptions {
   @Mixin ReportFiles files = new ReportFiles();
 
   boolean phased;
+  boolean steady;
 
   /** The defaults for a workload that has {@link Workload#phases}. */
   public static JobOptions forPhases() {
@@ -106,6 +107,17 @@ public final class JobOptions {
     options.rounds = 1;
     options.warmUp = 0;
     options.memory = "256m";
+    options.checkpointInterval = Duration.ZERO;
+    return options;
+  }
+
+  /** The defaults for a workload that has a {@link Workload#steady} state. */
+  public static JobOptions forSteadyState() {
+    JobOptions options = new JobOptions();
+    options.steady = true;
+    options.stores = List.of("alder", "rocksdb", "heap");
+    options.warmUp = 0;
+    options.memory = "2g";
     options.checkpointInterval = Duration.ZERO;
     return options;
   }
@@ -227,7 +239,7 @@ public final class JobOptions {
     described.put(
         "warm-up",
         warmUp == 0
-            ? "none"
+            ? (steady ? "the first part of the same job" : "none")
             : "a run that fails midway, on "
                 + (warmUp == Long.MAX_VALUE ? "all" : "up to " + warmUp)
                 + " events");
@@ -236,7 +248,7 @@ public final class JobOptions {
         (method.memoryBytes() >> 20)
             + " MiB for each JVM; RocksDB has half of it as cache and write buffers");
     String interval = "every " + checkpointInterval.toMillis() + " ms";
-    if (phased) {
+    if (phased || steady) {
       described.put(
           "checkpoints and commits",
           checkpointInterval.isZero() ? "every 10 s in Flink; Kafka's default" : interval);

@@ -24,6 +24,7 @@ final class Run {
   private final String group;
   private final List<String> faults = new ArrayList<>();
   private Map<String, Long> counts = Map.of();
+  private long events;
   private boolean crashed;
 
   /** {@code group} names the host and workload in the report. */
@@ -32,6 +33,7 @@ final class Run {
     this.workload = workload;
     this.store = store;
     this.group = group;
+    this.events = workload.events();
   }
 
   /** Measures one more round, unless an earlier one crashed. */
@@ -60,8 +62,9 @@ final class Run {
       Outcome outcome = session.run(name, workload, store, done -> progress.advance(done / total));
       if (faults.isEmpty()) {
         counts = outcome.answer().counts();
+        events = outcome.events();
       }
-      referee.check(name, workload.events(), outcome.answer()).ifPresent(faults::add);
+      referee.check(name, outcome.events(), outcome.answer()).ifPresent(faults::add);
       if (outcome.recovered() != null) {
         referee
             .check(name + ", after recovery,", rehearsed, outcome.recovered())
@@ -88,7 +91,7 @@ final class Run {
     entry.put("host", host.toString());
     entry.put("store", store.name());
     entry.put("workload", workload.name());
-    entry.put("events", workload.events());
+    entry.put("events", events);
     entry.putAll(counts);
     score(figures, Outcome.THROUGHPUT)
         .ifPresent(score -> entry.put("eventsPerSecond", Math.round(score.median())));

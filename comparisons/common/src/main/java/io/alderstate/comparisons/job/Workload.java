@@ -2,10 +2,12 @@ package io.alderstate.comparisons.job;
 
 import io.alderstate.comparisons.trial.Answer;
 import io.alderstate.comparisons.trial.Phase;
+import io.alderstate.comparisons.trial.SteadyState;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A job with its input.
@@ -15,6 +17,7 @@ import java.util.Optional;
  * @param parameters for the constructors of those classes
  * @param phases if any, they are measured in turn, with a restart before the events that are left.
  *     There is then no rehearsal, and the hosts keep their default guarantee and caches
+ * @param steady if not null, the job is measured in that state, and has no phases
  */
 public record Workload(
     String name,
@@ -22,7 +25,21 @@ public record Workload(
     Map<String, String> parameters,
     long events,
     Oracle oracle,
-    List<Phase> phases) {
+    List<Phase> phases,
+    @Nullable SteadyState steady) {
+
+  /** The parameter that names an input which several workloads have, so that it is loaded once. */
+  public static final String SHARED_INPUT = "sharedInput";
+
+  public Workload(
+      String name,
+      Map<Host, String> jobs,
+      Map<String, String> parameters,
+      long events,
+      Oracle oracle,
+      List<Phase> phases) {
+    this(name, jobs, parameters, events, oracle, phases, null);
+  }
 
   public Workload(
       String name,
@@ -31,6 +48,10 @@ public record Workload(
       long events,
       Oracle oracle) {
     this(name, jobs, parameters, events, oracle, List.of());
+  }
+
+  String inputName() {
+    return parameters.getOrDefault(SHARED_INPUT, name);
   }
 
   /** Knows the right answers. */

@@ -6,6 +6,8 @@ import java.util.Arrays;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import picocli.CommandLine;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Model.OptionSpec;
 
 /** Runs picocli commands, all with the same manners. */
 public final class Commands {
@@ -47,6 +49,13 @@ public final class Commands {
     if (value < least) {
       throw new ComparisonException(flag + " must be at least " + least + ", not " + value + ".");
     }
+  }
+
+  /** Replaces the help of a flag that a command has from a mixin. */
+  public static void describe(CommandSpec spec, String flag, String description) {
+    OptionSpec shared = spec.findOption(flag);
+    spec.remove(shared);
+    spec.addOption(shared.toBuilder().description(description).build());
   }
 
   private static Duration duration(String text) {

@@ -3,6 +3,7 @@ package io.alderstate.comparisons.report;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 /**
  * The outcome of a comparison. This record, field by field, is the JSON form.
@@ -30,6 +31,12 @@ public record Report(
             .filter(peer -> figures.stream().anyMatch(figure -> figure.scoreOf(peer).isPresent()))
             .toList();
     return new Report(title, Machine.describe(), settings, measured, figures, runs);
+  }
+
+  /** Returns the report with just the figures of these names. */
+  public Report only(Set<String> names) {
+    List<Figure> kept = figures.stream().filter(figure -> names.contains(figure.name())).toList();
+    return new Report(title, machine, settings, baselines, kept, runs);
   }
 
   /** Returns every figure as text, one line for each peer. */

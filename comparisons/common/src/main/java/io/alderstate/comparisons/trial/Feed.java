@@ -49,6 +49,10 @@ public final class Feed {
     previous.superseded.complete(null);
   }
 
+  public boolean isReleased() {
+    return leg.end() == Long.MAX_VALUE;
+  }
+
   /** Opens the gate for good, so that the job can end. */
   public void release() {
     open(Leg.Plan.release(leg.end()).start());

@@ -28,7 +28,7 @@ final class Measurement {
     long rehearsed = trial.method().rehearsed(trial.events());
     Answer recovered = rehearsed > 0 ? rehearse(rehearsed) : null;
     Answer answer = measure(new Feed(position -> progress.accept(rehearsed + position)));
-    return new Outcome(answer, recovered, readings);
+    return new Outcome(trial.events(), answer, recovered, readings);
   }
 
   private Answer rehearse(long events) throws Exception {
@@ -56,10 +56,10 @@ final class Measurement {
     long timed = events - trial.method().paced(events);
     try (RunningJob job = starter.start(feed, events)) {
       long emptyHeap = job.isInThisJvm() ? Usage.settledHeapBytes() : 0;
-      measureSpeed(job, timed);
+      readings.addAll(0, speed(job, 0, timed));
       job.checkpoint();
       if (job.isInThisJvm()) {
-        measureMemory(job, emptyHeap);
+        readings.addAll(memory(job, emptyHeap));
       }
       measureLatency(job, Leg.Plan.paced(timed, events, trial.method().rate()));
       Answer answer = job.finish();
@@ -68,27 +68,33 @@ final class Measurement {
     }
   }
 
-  private void measureSpeed(RunningJob job, long events) throws Exception {
+  static List<Reading> speed(RunningJob job, long from, long end) throws Exception {
+    long events = end - from;
+    List<Reading> readings = new ArrayList<>();
     Usage before = Usage.now();
-    Leg.Result leg = job.run(Leg.Plan.flatOut(0, events));
+    Leg.Result leg = job.run(Leg.Plan.flatOut(from, end));
     Usage used = Usage.now().since(before);
     readings.add(
-        0,
         new Reading(Outcome.THROUGHPUT, events * 1e9 / leg.elapsedNanos(), "events/s", Kind.RATE));
     if (job.isInThisJvm()) {
       readings.add(new Reading("CPU per event", used.cpuNanos() / 1e3 / events, "us", Kind.TIME));
-      millis("GC pauses, total", used.gcMillis() * 1e6);
-      millis("GC pauses, mean", used.gcMillis() * 1e6 / Math.max(1, used.gcPauses()));
+      double pauses = (double) used.gcMillis();
+      readings.add(new Reading("GC pauses, total", pauses, "ms", Kind.TIME));
+      readings.add(
+          new Reading("GC pauses, mean", pauses / Math.max(1, used.gcPauses()), "ms", Kind.TIME));
     }
+    return readings;
   }
 
-  private void measureMemory(RunningJob job, long emptyHeap) throws InterruptedException {
+  static List<Reading> memory(RunningJob job, long emptyHeap) throws InterruptedException {
+    List<Reading> readings = new ArrayList<>();
     long heap = Usage.settledHeapBytes();
     readings.add(
         Reading.ofBytes(Outcome.STATE_MEMORY, Math.max(0, heap - emptyHeap) + job.nativeBytes()));
     readings.add(Reading.ofBytes("live heap", heap));
     Usage.peakResidentBytes()
         .ifPresent(bytes -> readings.add(Reading.ofBytes("peak resident memory", bytes)));
+    return readings;
   }
 
   private void measureLatency(RunningJob job, Leg.Plan paced) throws Exception {

@@ -38,7 +38,7 @@ final class PhasedMeasurement {
     measure("after the restart", position + 1, trial.events());
     Answer answer = job.finish();
     readings.addAll(job.readings());
-    return new Outcome(answer, null, readings);
+    return new Outcome(trial.events(), answer, null, readings);
   }
 
   private void measure(String phase, long from, long end) throws Exception {

@@ -2,6 +2,7 @@ package io.alderstate.comparisons.trial;
 
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The orders of one measured JVM.
@@ -9,6 +10,7 @@ import java.util.Map;
  * @param inputName unique to the comparison and the workload; leads the name of all it creates
  * @param jobClass implements the host's job interface; its constructor takes {@code parameters}
  * @param phases empty, unless the workload is measured in phases
+ * @param steady null, unless it is measured in a steady state
  * @param directory for scratch files; deleted afterwards
  * @param endpoint the address of the host's server, or empty if the host runs in this JVM
  */
@@ -18,6 +20,7 @@ public record Trial(
     Map<String, String> parameters,
     long events,
     List<Phase> phases,
+    @Nullable SteadyState steady,
     Store store,
     Method method,
     String directory,

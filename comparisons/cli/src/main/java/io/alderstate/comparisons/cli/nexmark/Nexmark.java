@@ -3,6 +3,7 @@ package io.alderstate.comparisons.cli.nexmark;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
+import io.alderstate.comparisons.cli.Means;
 import io.alderstate.comparisons.job.Comparison;
 import io.alderstate.comparisons.job.Host;
 import io.alderstate.comparisons.job.JobOptions;
@@ -79,7 +80,7 @@ public final class Nexmark implements Callable<Integer> {
                 "Nexmark",
                 Map.of("input", "seeded generated events, at scale " + scale),
                 out,
-                Means::addTo);
+                all -> Means.addTo(all, "queries"));
     out.println(Means.table(report) + "\nEvery result equals the plain computation.");
     return 0;
   }

@@ -3,6 +3,7 @@ package io.alderstate.comparisons.cli.nexmark;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import io.alderstate.comparisons.cli.Means;
 import io.alderstate.comparisons.launch.Commands;
 import io.alderstate.comparisons.report.Figure;
 import io.alderstate.comparisons.report.Kind;
@@ -80,7 +81,8 @@ class NexmarkTest {
     add(samples, "kafka q3", "alder", 1, 1);
     List<?> runs = List.of(Map.of("host", "flink", "store", "skiplist", "result", "WRONG"));
 
-    Report report = Means.addTo(Report.of("", Map.of(), List.of("rocksdb", "heap"), samples, runs));
+    Report report =
+        Means.addTo(Report.of("", Map.of(), List.of("rocksdb", "heap"), samples, runs), "queries");
 
     Figure speed = report.figures().get(0);
     assertThat(speed.scores()).extracting(Figure.Score::peer).containsExactly("alder", "rocksdb");

@@ -25,6 +25,13 @@ final class Checkpoints {
   /** Calls {@code trigger} at every interval, until the leg has completed. */
   static void during(Leg.Plan leg, long intervalMillis, Wait wait, Callable<?> trigger)
       throws Exception {
+    during(leg, intervalMillis, intervalMillis, wait, trigger);
+  }
+
+  /** The same, with the first call after {@code firstMillis}. */
+  static void during(
+      Leg.Plan leg, long firstMillis, long intervalMillis, Wait wait, Callable<?> trigger)
+      throws Exception {
     if (leg.fails()) {
       wait.upTo(Long.MAX_VALUE); // Recovery must have the whole leg to undo.
       return;
@@ -33,7 +40,7 @@ final class Checkpoints {
     long pause =
         leg.isPaced()
             ? Math.min(Math.min(LATEST_FIRST_MILLIS, leg.millis() / 10), intervalMillis)
-            : intervalMillis;
+            : firstMillis;
     while (!wait.upTo(pause)) {
       long started = System.nanoTime();
       trigger.call();

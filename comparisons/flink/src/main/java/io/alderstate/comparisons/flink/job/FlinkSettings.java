@@ -79,7 +79,7 @@ final class FlinkSettings {
   private static Map<String, String> ofJob(Trial trial) {
     Map<String, String> settings = new HashMap<>();
     settings.put("parallelism.default", "1");
-    settings.put("pipeline.object-reuse", "true");
+    settings.put("pipeline.object-reuse", Boolean.toString(trial.steady() == null));
     // At the default of 100 ms, latency would show the network buffers and not the store.
     settings.put("execution.buffer-timeout.interval", "5 ms");
     settings.put("restart-strategy.type", "fixed-delay");

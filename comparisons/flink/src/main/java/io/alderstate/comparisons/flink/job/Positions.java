@@ -12,7 +12,7 @@ import org.apache.flink.util.NumberSequenceIterator;
 
 /**
  * Emits the position of each event when the feed is open for it. One position past the last event
- * keeps the job running until the feed is released.
+ * keeps the job running until the feed is released, which ends it wherever it is.
  */
 final class Positions extends NumberSequenceSource {
   private static final long serialVersionUID = 1;
@@ -43,9 +43,11 @@ final class Positions extends NumberSequenceSource {
       if (iterator == null) {
         return tryMoveToNextSplit();
       }
-      return feed.isOpenFor(iterator.getCurrent())
-          ? super.pollNext(output)
-          : InputStatus.NOTHING_AVAILABLE;
+      if (!feed.isOpenFor(iterator.getCurrent())) {
+        return InputStatus.NOTHING_AVAILABLE;
+      }
+      // Asked last, since a release also opens the feed.
+      return feed.isReleased() ? InputStatus.END_OF_INPUT : super.pollNext(output);
     }
 
     @Override

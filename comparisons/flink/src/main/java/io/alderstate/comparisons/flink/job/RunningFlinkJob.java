@@ -7,6 +7,7 @@ import io.alderstate.comparisons.trial.Answer;
 import io.alderstate.comparisons.trial.Feed;
 import io.alderstate.comparisons.trial.Leg;
 import io.alderstate.comparisons.trial.RunningJob;
+import io.alderstate.comparisons.trial.SteadyState;
 import io.alderstate.comparisons.trial.Tally;
 import io.alderstate.comparisons.trial.Trial;
 import java.util.ArrayList;
@@ -97,12 +98,13 @@ final class RunningFlinkJob implements RunningJob {
   public Leg.Result run(Leg.Plan plan) throws Exception {
     Leg leg = plan.start();
     link.feed().open(leg);
-    long interval = trial.method().checkpointMillis();
+    long chosen = trial.method().checkpointMillis();
+    long interval = chosen > 0 ? chosen : DEFAULT_CHECKPOINT_MILLIS;
+    SteadyState steady = trial.steady();
+    // A leg that lasts about an interval must have one checkpoint, not none or one by chance.
+    long first = steady == null ? interval : Math.min(interval, steady.millis()) / 2;
     Checkpoints.during(
-        plan,
-        interval > 0 ? interval : DEFAULT_CHECKPOINT_MILLIS,
-        millis -> await(leg.completion(), millis),
-        this::triggerCheckpoint);
+        plan, first, interval, millis -> await(leg.completion(), millis), this::triggerCheckpoint);
     if (plan.fails()) {
       injectedFailures++;
       awaitTasks();

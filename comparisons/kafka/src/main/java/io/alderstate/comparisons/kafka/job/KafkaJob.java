@@ -2,6 +2,7 @@ package io.alderstate.comparisons.kafka.job;
 
 import io.alderstate.comparisons.trial.Answer;
 import java.io.IOException;
+import java.util.Map;
 import java.util.function.Consumer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.streams.KafkaStreams;
@@ -23,6 +24,16 @@ public interface KafkaJob {
    * @param cached whether stores should have Kafka's record cache in front of them
    */
   void define(KStream<byte[], byte[]> input, boolean cached);
+
+  /** The same in a steady state, where {@code output} is a topic for the results. */
+  default void define(KStream<byte[], byte[]> input, boolean cached, String output) {
+    define(input, cached);
+  }
+
+  /** Settings that are a part of the workload, and so win over all others. */
+  default Map<String, String> settings() {
+    return Map.of();
+  }
 
   /** Returns the result, once every event has been processed. */
   Answer answer(KafkaStreams streams);

@@ -32,6 +32,7 @@ import org.apache.kafka.streams.StreamsConfig;
 import org.apache.kafka.streams.TopologyConfig;
 import org.apache.kafka.streams.errors.StreamsUncaughtExceptionHandler.StreamThreadExceptionResponse;
 import org.apache.kafka.streams.kstream.Consumed;
+import org.apache.kafka.streams.kstream.KStream;
 import org.jspecify.annotations.Nullable;
 
 /** A {@link KafkaJob} under an application id of its own. When it fails, it is started again. */
@@ -54,13 +55,22 @@ final class RunningApplication implements RunningJob {
   private @Nullable List<Reading> beforeRestart;
 
   private RunningApplication(Trial trial, Feed feed, long events)
-      throws ReflectiveOperationException {
+      throws ReflectiveOperationException, ExecutionException, InterruptedException {
     this.trial = trial;
     this.job = trial.newJob(KafkaJob.class);
     this.feed = feed;
     this.events = events;
     applicationId = trial.inputName() + "-" + UUID.randomUUID().toString().substring(0, 8);
     settings = StreamsSettings.of(trial, applicationId);
+    settings.putAll(job.settings());
+    if (trial.steady() != null) {
+      try (Admin admin = Admin.create(Connection.settings(trial))) {
+        admin
+            .createTopics(List.of(InputTopic.named(SentRecords.outputTopic(applicationId))))
+            .all()
+            .get();
+      }
+    }
     long nativeBytes = trial.method().nativeBytes(trial.store());
     rocksDbMemory = nativeBytes > 0 ? TunedRocksDb.Memory.of(nativeBytes) : null;
     if (rocksDbMemory != null) {
@@ -83,11 +93,16 @@ final class RunningApplication implements RunningJob {
 
   private Instance launch(long end) {
     StreamsBuilder builder = new StreamsBuilder(new TopologyConfig(new StreamsConfig(settings)));
-    job.define(
+    KStream<byte[], byte[]> input =
         builder.stream(trial.inputName(), Consumed.with(Serdes.ByteArray(), Serdes.ByteArray()))
             .processValues(
-                () -> new Gate(feed, end, () -> waitingAtGate.complete(null), commitWanted)),
-        StreamsSettings.hasRecordCache(settings));
+                () -> new Gate(feed, end, () -> waitingAtGate.complete(null), commitWanted));
+    boolean cached = StreamsSettings.hasRecordCache(settings);
+    if (trial.steady() == null) {
+      job.define(input, cached);
+    } else {
+      job.define(input, cached, SentRecords.outputTopic(applicationId));
+    }
     KafkaStreams streams = new KafkaStreams(builder.build(), settings);
     CompletableFuture<Throwable> failure = new CompletableFuture<>();
     streams.setUncaughtExceptionHandler(
@@ -157,9 +172,7 @@ final class RunningApplication implements RunningJob {
     List<Reading> readings = new ArrayList<>();
     addBytesSent(readings);
     long closing = System.nanoTime();
-    if (!instance.streams().close(CLOSE_TIMEOUT)) {
-      throw new IllegalStateException("The application did not close within " + CLOSE_TIMEOUT);
-    }
+    shutDown();
     readings.add(
         new Reading(
             "restart, shutdown time", (System.nanoTime() - closing) / 1e6, "ms", Kind.TIME));
@@ -170,6 +183,12 @@ final class RunningApplication implements RunningJob {
     instance = launch(events);
     await(first.completion());
     return first.result().elapsedNanos();
+  }
+
+  private void shutDown() {
+    if (!instance.streams().close(CLOSE_TIMEOUT)) {
+      throw new IllegalStateException("The application did not close within " + CLOSE_TIMEOUT);
+    }
   }
 
   /** Takes back the commit of the records that the gate skipped. The group must be empty for it. */
@@ -199,7 +218,7 @@ final class RunningApplication implements RunningJob {
   }
 
   @Override
-  public List<Reading> readings() {
+  public List<Reading> readings() throws ExecutionException, InterruptedException {
     if (beforeRestart != null) {
       return beforeRestart; // The metrics have started anew.
     }
@@ -207,6 +226,12 @@ final class RunningApplication implements RunningJob {
     metric("stream-thread-metrics", "commit-latency-avg")
         .ifPresent(millis -> readings.add(new Reading("commit time", millis, "ms", Kind.TIME)));
     addBytesSent(readings);
+    if (trial.steady() != null) {
+      shutDown(); // The record cache sends what it still holds.
+      try (Admin admin = Admin.create(Connection.settings(trial))) {
+        readings.addAll(SentRecords.perEvent(admin, applicationId, events));
+      }
+    }
     return readings;
   }
 

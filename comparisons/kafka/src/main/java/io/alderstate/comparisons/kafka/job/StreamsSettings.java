@@ -19,7 +19,7 @@ final class StreamsSettings {
     settings.put(StreamsConfig.APPLICATION_ID_CONFIG, applicationId);
     settings.put(StreamsConfig.BOOTSTRAP_SERVERS_CONFIG, trial.endpoint());
     settings.put(StreamsConfig.STATE_DIR_CONFIG, Path.of(trial.directory(), "state").toString());
-    if (trial.phases().isEmpty()) {
+    if (trial.phases().isEmpty() && trial.steady() == null) {
       settings.put(StreamsConfig.PROCESSING_GUARANTEE_CONFIG, StreamsConfig.EXACTLY_ONCE_V2);
       settings.put(StreamsConfig.STATESTORE_CACHE_MAX_BYTES_CONFIG, "0");
     }

@@ -1,4 +1,4 @@
-package io.alderstate.comparisons.cli.nexmark;
+package io.alderstate.comparisons.cli;
 
 import static java.util.Comparator.comparingDouble;
 import static java.util.stream.Collectors.toSet;
@@ -19,22 +19,31 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /**
- * Sums up each host's queries, round by round. Throughput has its geometric mean. State memory has
- * its total, since a mean of shares would let the noise of the smallest states decide.
+ * Sums up each host's queries or jobs, round by round. Throughput has its geometric mean. State
+ * memory has its total, since a mean of shares would let the noise of the smallest states decide.
  */
-final class Means {
+public final class Means {
   private static final String SPEED = "throughput, geometric mean";
   private static final String MEMORY = "state memory, total";
 
   private Means() {}
 
-  /** Returns the report, led by the summary of each host that ran several queries. */
-  static Report addTo(Report report) {
+  /**
+   * Returns the report, led by the summary of each host that ran several.
+   *
+   * @param plural what they are called in the summary
+   */
+  public static Report addTo(Report report, String plural) {
     Samples summary = new Samples();
     for (Host host : Host.values()) {
       Set<String> faulty = faultyStores(report, host);
-      add(summary, host + " queries", SPEED, queries(report, host, Outcome.THROUGHPUT), faulty);
-      add(summary, host + " queries", MEMORY, queries(report, host, Outcome.STATE_MEMORY), faulty);
+      add(summary, host + " " + plural, SPEED, queries(report, host, Outcome.THROUGHPUT), faulty);
+      add(
+          summary,
+          host + " " + plural,
+          MEMORY,
+          queries(report, host, Outcome.STATE_MEMORY),
+          faulty);
     }
     List<Figure> figures = new ArrayList<>(summary.figures(report.baselines()));
     figures.addAll(report.figures());
@@ -65,7 +74,9 @@ final class Means {
     for (Score store : first.scores()) {
       List<Score> scores =
           queries.stream().flatMap(query -> query.scoreOf(store.peer()).stream()).toList();
-      if (faulty.contains(store.peer()) || scores.size() < queries.size()) {
+      // A peer may be a store with a setting, such as alder-no-cache.
+      if (faulty.stream().anyMatch(each -> (store.peer() + "-").startsWith(each + "-"))
+          || scores.size() < queries.size()) {
         continue; // Leaving out the query that it failed would flatter the store.
       }
       int rounds = scores.stream().mapToInt(score -> score.samples().size()).min().orElseThrow();
@@ -83,7 +94,7 @@ final class Means {
   }
 
   /** Returns the summary that {@link #addTo} added as text, which is empty if there is none. */
-  static String table(Report report) {
+  public static String table(Report report) {
     List<String> header = new ArrayList<>(List.of("geometric mean", "store", "events/s", "spread"));
     report.baselines().forEach(baseline -> header.addAll(List.of("vs " + baseline, "worst")));
     header.add("total state MiB");
