@@ -5,14 +5,16 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.alderstate.comparisons.launch.ComparisonException;
 import io.alderstate.comparisons.launch.Jvm;
+import io.alderstate.comparisons.launch.Scratch;
 import io.alderstate.comparisons.report.Reading;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 
-/** Runs a {@link Probe} in a JVM of its own. */
+/** Runs a {@link Probe} in a JVM of its own, and deletes the temporary files that it leaves. */
 public final class ProbeProcess {
   private static final ObjectMapper JSON = new ObjectMapper();
 
@@ -32,12 +34,14 @@ public final class ProbeProcess {
 
   static List<Reading> measure(Class<?> probe, Cell cell, List<String> jvmArgs)
       throws IOException, InterruptedException {
-    Path result = Files.createTempFile("alder-probe", ".json");
-    Path log = Files.createTempFile("alder-probe", ".log");
-    try {
+    try (Scratch scratch = new Scratch()) {
+      Path result = scratch.path().resolve("readings.json");
+      Path log = scratch.path().resolve("log");
+      List<String> options = new ArrayList<>(List.of("-Djava.io.tmpdir=" + scratch.path()));
+      options.addAll(jvmArgs);
       List<String> args =
           List.of(probe.getName(), JSON.writeValueAsString(cell), result.toString());
-      ProcessBuilder command = Jvm.current().command(jvmArgs, ProbeProcess.class.getName(), args);
+      ProcessBuilder command = Jvm.current().command(options, ProbeProcess.class.getName(), args);
       if (command.redirectErrorStream(true).redirectOutput(log.toFile()).start().waitFor() != 0) {
         throw new ComparisonException(
             cell.label()
@@ -47,9 +51,6 @@ public final class ProbeProcess {
                 + new String(Files.readAllBytes(log), UTF_8));
       }
       return List.of(JSON.readValue(result.toFile(), Reading[].class));
-    } finally {
-      Files.delete(result);
-      Files.delete(log);
     }
   }
 }

@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 /** Benchmarks or a probe, with the peers and the parameters to run them on. */
 public final class Rows {
   final Class<?> type;
-  final List<String> jvmArgs = new ArrayList<>();
+  private final List<String> jvmArgs = new ArrayList<>();
   private final List<String> names;
   private final Map<String, List<String>> params = new LinkedHashMap<>();
   private Predicate<Cell> wanted = cell -> true;
@@ -43,6 +43,11 @@ public final class Rows {
     return param(Cell.THREADS, (Object[]) counts);
   }
 
+  /** Sizes the JVMs by a parameter; see {@link Memory}. */
+  public Rows memoryMiB(int mebibytes) {
+    return param(Memory.PARAM, mebibytes);
+  }
+
   /** Leaves out the cells that fail the test, such as a single-threaded peer on two threads. */
   public Rows where(Predicate<Cell> test) {
     wanted = wanted.and(test);
@@ -53,6 +58,14 @@ public final class Rows {
   public Rows jvmArgs(String... args) {
     jvmArgs.addAll(List.of(args));
     return this;
+  }
+
+  List<String> jvmArgsOf(Cell cell) {
+    List<String> args = new ArrayList<>(jvmArgs);
+    if (params.containsKey(Memory.PARAM)) {
+      args.addAll(Memory.of(cell).jvmArgs());
+    }
+    return args;
   }
 
   Set<String> paramNames() {

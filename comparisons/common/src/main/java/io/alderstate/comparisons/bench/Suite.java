@@ -161,7 +161,7 @@ public abstract class Suite implements Callable<Integer> {
   private List<Reading> measure(Jmh jmh, Plan plan, Rows source, Cell cell)
       throws IOException, InterruptedException {
     List<String> args =
-        Stream.of(plan.jvmArgs, source.jvmArgs, jvmArgs).flatMap(List::stream).toList();
+        Stream.of(plan.jvmArgs, source.jvmArgsOf(cell), jvmArgs).flatMap(List::stream).toList();
     return Probe.class.isAssignableFrom(source.type)
         ? ProbeProcess.measure(source.type, cell, args)
         : jmh.measure(source.type, cell, args);

@@ -22,11 +22,12 @@ import java.util.stream.Stream;
  * What this JVM has used so far. Its bytes are those of system calls on files and sockets, whether
  * or not they reached a disk.
  */
-record Usage(long cpuNanos, long gcMillis, long gcPauses, long readBytes, long writtenBytes) {
+public record Usage(
+    long cpuNanos, long gcMillis, long gcPauses, long readBytes, long writtenBytes) {
   private static final long SETTLE_MILLIS = 250;
   private static final long SETTLED_BYTES = 32 << 10;
 
-  static Usage now() {
+  public static Usage now() {
     long millis = 0;
     long pauses = 0;
     for (GarbageCollectorMXBean collector : ManagementFactory.getGarbageCollectorMXBeans()) {
@@ -42,11 +43,11 @@ record Usage(long cpuNanos, long gcMillis, long gcPauses, long readBytes, long w
   }
 
   /** Whether the system tells how many bytes are read and written. */
-  static boolean countsBytes() {
+  public static boolean countsBytes() {
     return proc("io", "rchar:").isPresent();
   }
 
-  Usage since(Usage start) {
+  public Usage since(Usage start) {
     return new Usage(
         cpuNanos - start.cpuNanos,
         gcMillis - start.gcMillis,

@@ -1,6 +1,8 @@
 package io.alderstate.comparisons.flink.bench;
 
+import io.alderstate.comparisons.bench.Payload;
 import io.alderstate.comparisons.bench.Plan;
+import io.alderstate.comparisons.bench.Rows;
 import io.alderstate.comparisons.bench.Suite;
 import io.alderstate.comparisons.report.Figure;
 import io.alderstate.comparisons.report.Report;
@@ -33,6 +35,30 @@ public final class FlinkSuite extends Suite {
         .peers("alder", "rocksdb", "hashmap")
         .param("keys", 5_000_000)
         .jvmArgs("-Xms3g", "-Xmx3g");
+
+    plan.probe("large capacity", CapacityProbe.class)
+        .peers("alder", "hashmap")
+        .memoryMiB(128)
+        .param(Payload.PARAM, Long.BYTES, 120)
+        .param("stepPercent", 10);
+    pastTheLimit(plan.probe("large windows", WindowsProbe.class)).param(Payload.PARAM, 200);
+    pastTheLimit(plan.probe("large scans", ScansProbe.class))
+        .param(Payload.PARAM, 200)
+        .param("scanLength", 100);
+    pastTheLimit(plan.probe("large timers", TimersProbe.class)).param("namespaceBytes", 200);
+    plan.probe("large first record", FirstRecordProbe.class)
+        .peers("alder", "rocksdb")
+        .memoryMiB(512)
+        .param("keys", 5_000_000);
+    pastTheLimit(plan.probe("large checkpoints", CheckpointSeriesProbe.class))
+        .param("stateToMemory", 0.25, 3)
+        .param(Payload.PARAM, 400)
+        .param("checkpoints", 200)
+        .param("pauseMillis", 10);
+  }
+
+  private static Rows pastTheLimit(Rows rows) {
+    return rows.peers("alder", "rocksdb").memoryMiB(64).param("stateToMemory", 3);
   }
 
   @Override

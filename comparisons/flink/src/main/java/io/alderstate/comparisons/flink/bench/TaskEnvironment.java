@@ -10,20 +10,26 @@ import org.apache.flink.api.common.TaskInfoImpl;
 import org.apache.flink.configuration.Configuration;
 import org.apache.flink.runtime.execution.Environment;
 import org.apache.flink.runtime.io.disk.iomanager.IOManagerAsync;
+import org.apache.flink.runtime.jobgraph.JobVertexID;
 import org.apache.flink.runtime.memory.MemoryManager;
 import org.apache.flink.runtime.state.LocalRecoveryConfig;
+import org.apache.flink.runtime.state.LocalSnapshotDirectoryProviderImpl;
 import org.apache.flink.runtime.state.TaskStateManager;
 import org.apache.flink.runtime.taskmanager.TaskManagerRuntimeInfo;
 import org.apache.flink.util.SimpleUserCodeClassLoader;
 
 /** As much of a task's environment as state backends use. */
 final class TaskEnvironment {
-  /** Enough for RocksDB to hold every benchmark's state in its write buffers and block cache. */
-  private static final long MANAGED_MEMORY = 2L << 30;
-
   private TaskEnvironment() {}
 
-  static Environment create(File workingDirectory) {
+  static Environment create(File workingDirectory, long managedBytes, boolean localRecovery) {
+    JobID job = new JobID();
+    LocalRecoveryConfig local =
+        localRecovery
+            ? LocalRecoveryConfig.backupAndRecoveryEnabled(
+                new LocalSnapshotDirectoryProviderImpl(
+                    new File(workingDirectory, "local"), job, new JobVertexID(), 0))
+            : LocalRecoveryConfig.BACKUP_AND_RECOVERY_DISABLED;
     TaskManagerRuntimeInfo taskManager =
         answering(
             TaskManagerRuntimeInfo.class,
@@ -33,15 +39,13 @@ final class TaskEnvironment {
                 "getConfiguration",
                 new Configuration()));
     TaskStateManager stateManager =
-        answering(
-            TaskStateManager.class,
-            Map.of("createLocalRecoveryConfig", LocalRecoveryConfig.BACKUP_AND_RECOVERY_DISABLED));
+        answering(TaskStateManager.class, Map.of("createLocalRecoveryConfig", local));
     ClassLoader userCode = TaskEnvironment.class.getClassLoader();
     return answering(
         Environment.class,
         Map.of(
             "getJobID",
-            new JobID(),
+            job,
             "getTaskInfo",
             new TaskInfoImpl("benchmark", Backend.KEY_GROUPS, 0, 1, 0),
             "getExecutionConfig",
@@ -55,7 +59,7 @@ final class TaskEnvironment {
             "getIOManager",
             new IOManagerAsync(workingDirectory.getPath()),
             "getMemoryManager",
-            MemoryManager.create(MANAGED_MEMORY, MemoryManager.DEFAULT_PAGE_SIZE)));
+            MemoryManager.create(managedBytes, MemoryManager.DEFAULT_PAGE_SIZE)));
   }
 
   /** Flink's own stand-ins are in a test jar, which would bring its logging set-up along. */

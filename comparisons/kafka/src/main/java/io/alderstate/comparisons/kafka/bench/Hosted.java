@@ -7,6 +7,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Properties;
 import org.apache.kafka.common.header.internals.RecordHeaders;
 import org.apache.kafka.common.utils.Utils;
 import org.apache.kafka.streams.Topology;
@@ -27,11 +29,17 @@ final class Hosted<S extends StateStore> implements AutoCloseable {
   private final TopologyTestDriver driver;
 
   Hosted(StoreBuilder<S> builder) throws IOException {
+    this(builder, Map.of());
+  }
+
+  Hosted(StoreBuilder<S> builder, Map<String, Object> moreSettings) throws IOException {
     List<ProcessorContext<Void, Void>> contexts = new ArrayList<>();
     Topology topology =
         StoreOwner.topology(builder.withCachingDisabled().withLoggingDisabled(), contexts::add);
     // The driver needs an address, but connects to nothing.
-    driver = new TopologyTestDriver(topology, Peer.settings("127.0.0.1:0", directory));
+    Properties settings = Peer.settings("127.0.0.1:0", directory);
+    settings.putAll(moreSettings);
+    driver = new TopologyTestDriver(topology, settings);
     @SuppressWarnings("unchecked") // The builder made it.
     S built = (S) requireNonNull(driver.getAllStateStores().get(builder.name()));
     store = built;

@@ -37,7 +37,16 @@ import org.apache.kafka.streams.state.Stores;
  * a clean stop. The changelog has one record per key, the best case for a store that replays it.
  */
 public final class Restart implements Probe {
-  private static final String CHANGELOG = "bench-store-changelog";
+  static final String CHANGELOG = "bench-store-changelog";
+
+  /** A static member need not wait for its former self to time out. */
+  static final Map<String, Object> QUICK_START =
+      Map.of(
+          StreamsConfig.mainConsumerPrefix(ConsumerConfig.GROUP_INSTANCE_ID_CONFIG),
+          "only",
+          StreamsConfig.restoreConsumerPrefix(ConsumerConfig.MAX_POLL_RECORDS_CONFIG),
+          10_000);
+
   private static final Duration LIMIT = Duration.ofMinutes(10);
 
   @Override
@@ -47,10 +56,7 @@ public final class Restart implements Probe {
     try (Broker broker = new Broker(Files.createDirectory(directory.resolve("broker")))) {
       writeChangelog(broker.address(), entries);
       Properties settings = Peer.settings(broker.address(), directory.resolve("state"));
-      settings.put(
-          StreamsConfig.mainConsumerPrefix(ConsumerConfig.GROUP_INSTANCE_ID_CONFIG), "only");
-      settings.put(
-          StreamsConfig.restoreConsumerPrefix(ConsumerConfig.MAX_POLL_RECORDS_CONFIG), 10_000);
+      settings.putAll(QUICK_START);
       Peer peer = new Peer(cell.peer());
       return List.of(
           new Reading("with no local state", start(peer, settings, entries), "s", Kind.TIME),
@@ -60,8 +66,7 @@ public final class Restart implements Probe {
     }
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored") // A lost record fails the check after the start.
-  private static void writeChangelog(String broker, int entries) throws Exception {
+  static void createTopics(String broker) throws Exception {
     try (Admin admin = Admin.create(Map.of(AdminClientConfig.BOOTSTRAP_SERVERS_CONFIG, broker))) {
       admin
           .createTopics(
@@ -71,6 +76,11 @@ public final class Restart implements Probe {
           .all()
           .get();
     }
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // A lost record fails the check after the start.
+  private static void writeChangelog(String broker, int entries) throws Exception {
+    createTopics(broker);
     Map<String, Object> settings =
         Map.of(
             ProducerConfig.BOOTSTRAP_SERVERS_CONFIG,
