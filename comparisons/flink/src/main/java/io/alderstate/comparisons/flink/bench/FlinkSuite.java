@@ -38,7 +38,7 @@ public final class FlinkSuite extends Suite {
 
     plan.probe("large capacity", CapacityProbe.class)
         .peers("alder", "hashmap")
-        .memoryMiB(128)
+        .memoryMiB(64)
         .param(Payload.PARAM, Long.BYTES, 120)
         .param("stepPercent", 10);
     pastTheLimit(plan.probe("large windows", WindowsProbe.class)).param(Payload.PARAM, 200);
