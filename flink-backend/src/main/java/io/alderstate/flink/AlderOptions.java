@@ -58,6 +58,28 @@ public final class AlderOptions {
                   + " spilling off, those are all the files of a task's checkpoint, and the next"
                   + " checkpoint writes a new base.");
 
+  /** The most entries that each keyed operator of a task caches above the tree. 0 turns it off. */
+  public static final ConfigOption<Integer> CACHE_ENTRIES =
+      ConfigOptions.key("state.backend.alder.cache-entries")
+          .intType()
+          .defaultValue(65_536)
+          .withDescription(
+              "The most values, map entries, lists and timers that each keyed operator of a task"
+                  + " caches above the tree. 0 turns the cache off.");
+
+  /**
+   * Whether state hands out and keeps the objects themselves, as {@code hashmap} does. A change
+   * made in place is then saved, if it is made in the call that read or wrote the object.
+   */
+  public static final ConfigOption<Boolean> SHARE_OBJECTS =
+      ConfigOptions.key("state.backend.alder.share-objects")
+          .booleanType()
+          .defaultValue(false)
+          .withDescription(
+              "Whether state hands out and keeps the objects themselves, as hashmap does. A change"
+                  + " made in place is then saved, if it is made in the call that read or wrote the"
+                  + " object.");
+
   private static final String PREFIX = "state.backend.alder.";
 
   private AlderOptions() {}
@@ -66,7 +88,13 @@ public final class AlderOptions {
   static void refuseUnknown(ReadableConfig config) {
     List<String> known =
         List.of(
-            ENGINE.key(), SPILL.key(), LOCAL_DIRS.key(), MAX_BYTES.key(), MAX_CHAIN_LENGTH.key());
+            ENGINE.key(),
+            SPILL.key(),
+            LOCAL_DIRS.key(),
+            MAX_BYTES.key(),
+            MAX_CHAIN_LENGTH.key(),
+            CACHE_ENTRIES.key(),
+            SHARE_OBJECTS.key());
     for (String key : config.toMap().keySet()) {
       if (key.startsWith(PREFIX) && !known.contains(key)) {
         throw new IllegalConfigurationException(

@@ -25,7 +25,7 @@ import org.apache.flink.runtime.state.StateBackend;
 /**
  * Keeps each task's keyed state and timers, serialized, in one tree on the heap, spills to local
  * disk what does not fit, and checkpoints what changed. Objects behave as with RocksDB: a change
- * counts only once it is written back.
+ * counts only once it is written back, unless {@link AlderOptions#SHARE_OBJECTS} is set.
  *
  * <p>Jobs select it through {@link AlderStateBackendFactory}. Create one directly only for an API
  * that takes a {@link StateBackend}, such as the State Processor API.
@@ -69,7 +69,12 @@ public final class AlderStateBackend extends AbstractStateBackend
                 config
                     .getOptional(AlderOptions.LOCAL_DIRS)
                     .map(AlderStateBackend::directories)
-                    .orElse(settings.localDirs())));
+                    .orElse(settings.localDirs()),
+                config
+                    .getOptional(AlderOptions.CACHE_ENTRIES)
+                    .map(AlderStateBackend::cacheEntries)
+                    .orElse(settings.cacheEntries()),
+                config.getOptional(AlderOptions.SHARE_OBJECTS).orElse(settings.shareObjects())));
     configured.latencyTrackingConfigBuilder = latencyTrackingConfigBuilder.configure(config);
     configured.sizeTrackingConfigBuilder = sizeTrackingConfigBuilder.configure(config);
     return configured;
@@ -148,6 +153,17 @@ public final class AlderStateBackend extends AbstractStateBackend
               + " or remove it for the TaskManager's working directory.");
     }
     return paths;
+  }
+
+  private static int cacheEntries(int setting) {
+    if (setting < 0) {
+      throw new IllegalConfigurationException(
+          AlderOptions.CACHE_ENTRIES.key()
+              + " is "
+              + setting
+              + ". Set it to 0 for no cache or above, or remove it for the default.");
+    }
+    return setting;
   }
 
   private static <N extends Number> N positive(ConfigOption<?> option, N value) {

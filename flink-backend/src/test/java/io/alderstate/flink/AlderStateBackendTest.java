@@ -53,6 +53,13 @@ class AlderStateBackendTest {
   }
 
   @Test
+  void negativeCacheIsRefused() {
+    assertThatThrownBy(() -> Backends.alder("state.backend.alder.cache-entries", "-1"))
+        .isInstanceOf(IllegalConfigurationException.class)
+        .hasMessageContainingAll("state.backend.alder.cache-entries", "0 for no cache");
+  }
+
+  @Test
   void misspeltSettingIsRefused() {
     assertThatThrownBy(() -> Backends.alder("state.backend.alder.max.bytes", "1g"))
         .isInstanceOf(IllegalConfigurationException.class)

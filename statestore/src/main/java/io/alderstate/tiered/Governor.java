@@ -114,7 +114,9 @@ final class Governor {
     }
   }
 
-  /** Counts heap that a bulk load holds outside the tree, or has given back if negative. */
+  /**
+   * Counts heap that a bulk load or the host holds outside the tree, or has given back if negative.
+   */
   void addLoading(long bytes) {
     loading.addAndGet(bytes);
   }

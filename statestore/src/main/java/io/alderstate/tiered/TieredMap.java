@@ -315,6 +315,14 @@ public final class TieredMap implements CheckedMap, AutoCloseable {
     return tiers.residency().tree.heapBytes() + tiers.bufferBytes();
   }
 
+  /**
+   * Counts heap that the caller holds on this map's behalf against the limit, or that it has given
+   * back if negative. The map makes room for it.
+   */
+  public void countOutside(long bytes) {
+    governor.addLoading(bytes);
+  }
+
   /** Any thread may call this at any time, also after {@link #close}. */
   public SpillMetrics metrics() {
     Tiers tiers = state.lastTiers();

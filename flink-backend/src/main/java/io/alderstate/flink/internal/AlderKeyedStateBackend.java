@@ -5,6 +5,7 @@ import io.alderstate.flink.AlderOptions;
 import io.alderstate.flink.internal.checkpoint.CanonicalSavepoint;
 import io.alderstate.flink.internal.checkpoint.Checkpointer;
 import io.alderstate.flink.internal.checkpoint.Restore;
+import io.alderstate.flink.internal.state.ObjectCache;
 import io.alderstate.flink.internal.state.StateAccess;
 import io.alderstate.flink.internal.state.StateStore;
 import io.alderstate.internal.MemoryBudget;
@@ -82,10 +83,12 @@ public final class AlderKeyedStateBackend<K> extends StateAccess<K> {
               settings.incremental(),
               task.getEnv().getTaskStateManager().createLocalRecoveryConfig());
       checkpointer.continueFrom(restore);
-      registerMetrics(task.getMetricGroup().addGroup("alder"), store, checkpointer);
+
       AlderKeyedStateBackend<K> backend =
           new AlderKeyedStateBackend<>(
               store, restore.keySerializer(), checkpointer, task, latencyTracking, sizeTracking);
+      registerMetrics(
+          task.getMetricGroup().addGroup("alder"), store, backend.cache(), checkpointer);
       opened = true;
       return backend;
     } catch (IOException | StateMigrationException | RuntimeException e) {
@@ -108,19 +111,21 @@ public final class AlderKeyedStateBackend<K> extends StateAccess<K> {
   public <T extends HeapPriorityQueueElement & PriorityComparable<? super T> & Keyed<?>>
       KeyGroupedInternalPriorityQueue<T> create(
           String name, TypeSerializer<T> serializer, boolean provisional) {
-    return store.states().openTimers(name, serializer, provisional);
+    return openTimers(name, serializer, provisional);
   }
 
   @Override
   public RunnableFuture<SnapshotResult<KeyedStateHandle>> snapshot(
       long checkpointId, long timestamp, CheckpointStreamFactory streams, CheckpointOptions options)
       throws Exception {
+    cache().prepareSnapshot();
     return checkpointer.start(
         checkpointId, timestamp, streams, options, keySerializer, cancelStreamRegistry);
   }
 
   @Override
   public SavepointResources<K> savepoint() {
+    cache().prepareSnapshot();
     return new SavepointResources<>(
         new CanonicalSavepoint<>(store, keySerializer.duplicate(), keyGroupCompressionDecorator),
         SnapshotExecutionType.ASYNCHRONOUS);
@@ -164,14 +169,17 @@ public final class AlderKeyedStateBackend<K> extends StateAccess<K> {
   }
 
   private void release() {
+    cache().close();
     checkpointer.close();
     store.close();
   }
 
-  private static void registerMetrics(MetricGroup group, StateStore store, Checkpointer chain) {
-    group.gauge("entries", () -> store.measure(OrderedMap::size));
-    group.gauge("bytes", () -> store.measure(OrderedMap::bytes));
+  private static void registerMetrics(
+      MetricGroup group, StateStore store, ObjectCache cache, Checkpointer chain) {
+    group.gauge("entries", () -> store.measure(tree -> tree.size() + cache.unsavedTimers()));
+    group.gauge("bytes", () -> store.measure(tree -> tree.bytes() + cache.unsavedTimerBytes()));
     group.gauge("heapBytes", () -> store.measure(OrderedMap::heapBytes));
+    group.gauge("cacheHitRatio", cache::hitRatio);
     group.gauge("lastDeltaBytes", chain::lastDeltaBytes);
     group.gauge("chainLength", chain::chainLength);
     if (store.options().spill()) {

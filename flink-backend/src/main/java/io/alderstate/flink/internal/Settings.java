@@ -22,7 +22,9 @@ public record Settings(
     boolean incremental,
     int maxChainLength,
     boolean spill,
-    @Nullable List<String> localDirs)
+    @Nullable List<String> localDirs,
+    int cacheEntries,
+    boolean shareObjects)
     implements Serializable {
 
   /** Unlike Flink's own backends, Alder checkpoints incrementally unless told not to. */
@@ -33,7 +35,9 @@ public record Settings(
           true,
           AlderOptions.MAX_CHAIN_LENGTH.defaultValue(),
           AlderOptions.SPILL.defaultValue(),
-          null);
+          null,
+          AlderOptions.CACHE_ENTRIES.defaultValue(),
+          AlderOptions.SHARE_OBJECTS.defaultValue());
 
   /**
    * With spilling off the limit counts only the live state. If every key keeps changing, the heap
@@ -52,7 +56,9 @@ public record Settings(
         maxChainLength,
         localDirs == null
             ? List.of(task.getTaskManagerInfo().getTmpWorkingDirectory().toPath())
-            : localDirs.stream().map(Path::of).toList());
+            : localDirs.stream().map(Path::of).toList(),
+        cacheEntries,
+        shareObjects);
   }
 
   private long memoryLimit() {

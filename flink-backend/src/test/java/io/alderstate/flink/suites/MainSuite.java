@@ -1,5 +1,6 @@
 package io.alderstate.flink.suites;
 
+import io.alderstate.flink.AlderOptions;
 import io.alderstate.flink.AlderStateBackend;
 import org.apache.flink.runtime.state.CheckpointStorage;
 import org.apache.flink.runtime.state.StateBackendTestBase;
@@ -19,6 +20,6 @@ abstract class MainSuite extends StateBackendTestBase<AlderStateBackend> {
 
   @Override
   protected boolean isSafeToReuseKVState() {
-    return true;
+    return !Boolean.getBoolean(AlderOptions.SHARE_OBJECTS.key());
   }
 }

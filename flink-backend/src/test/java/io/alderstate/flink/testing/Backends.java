@@ -4,6 +4,7 @@ import io.alderstate.Engine;
 import io.alderstate.flink.AlderOptions;
 import io.alderstate.flink.AlderStateBackend;
 import io.alderstate.flink.AlderStateBackendFactory;
+import java.util.List;
 import org.apache.flink.configuration.CheckpointingOptions;
 import org.apache.flink.configuration.Configuration;
 import org.apache.flink.configuration.StateBackendOptions;
@@ -17,6 +18,25 @@ public final class Backends {
 
   private Backends() {}
 
+  /** Returns settings for the cache, as alternating keys and values. */
+  public static String[] cache(int entries, boolean shareObjects) {
+    return new String[] {
+      AlderOptions.CACHE_ENTRIES.key(), String.valueOf(entries),
+      AlderOptions.SHARE_OBJECTS.key(), String.valueOf(shareObjects)
+    };
+  }
+
+  /** Like {@link #config}, with system properties as the defaults of the cache's settings. */
+  private static Configuration withCacheOfRun(String... settings) {
+    Configuration config = config(settings);
+    for (String key : List.of(AlderOptions.CACHE_ENTRIES.key(), AlderOptions.SHARE_OBJECTS.key())) {
+      if (System.getProperty(key) != null && !config.containsKey(key)) {
+        config.setString(key, System.getProperty(key));
+      }
+    }
+    return config;
+  }
+
   /** Returns a configuration from alternating keys and values. */
   public static Configuration config(String... settings) {
     Configuration config = new Configuration();
@@ -28,7 +48,7 @@ public final class Backends {
 
   public static AlderStateBackend alder(String... settings) {
     return new AlderStateBackendFactory()
-        .createFromConfig(config(settings), Backends.class.getClassLoader());
+        .createFromConfig(withCacheOfRun(settings), Backends.class.getClassLoader());
   }
 
   /** Returns a backend that fails at its limit, and checkpoints as a base and deltas. */
@@ -43,7 +63,8 @@ public final class Backends {
 
   /** Loads {@code alder}, {@code rocksdb} or {@code hashmap} as a job would. */
   public static StateBackend named(String name, String... settings) throws Exception {
-    Configuration config = config(settings).set(StateBackendOptions.STATE_BACKEND, type(name));
+    Configuration config =
+        withCacheOfRun(settings).set(StateBackendOptions.STATE_BACKEND, type(name));
     return StateBackendLoader.fromApplicationOrConfigOrDefault(
         null, config, new Configuration(), Backends.class.getClassLoader(), null);
   }

@@ -16,6 +16,7 @@ import org.apache.flink.api.common.state.MapState;
 import org.apache.flink.api.common.state.State;
 import org.apache.flink.api.common.state.StateDescriptor;
 import org.apache.flink.api.common.state.ValueState;
+import org.apache.flink.api.common.typeutils.TypeSerializer;
 import org.apache.flink.api.common.typeutils.base.StringSerializer;
 import org.apache.flink.configuration.Configuration;
 import org.apache.flink.core.fs.CloseableRegistry;
@@ -55,6 +56,7 @@ public final class Task implements AutoCloseable {
   public static final class Builder {
     private final StateBackend factory;
     private int keyGroups = KEY_GROUPS;
+    private TypeSerializer<String> keys = StringSerializer.INSTANCE;
     private int index;
     private int parallelism = 1;
     private List<KeyedStateHandle> handles = List.of();
@@ -72,6 +74,13 @@ public final class Task implements AutoCloseable {
 
     public Builder keyGroups(int count) {
       keyGroups = count;
+      return this;
+    }
+
+    /** The caller then has to cast the backend to that type of key. */
+    @SuppressWarnings("unchecked")
+    public Builder keys(TypeSerializer<?> serializer) {
+      keys = (TypeSerializer<String>) serializer;
       return this;
     }
 
@@ -167,7 +176,7 @@ public final class Task implements AutoCloseable {
                   environment,
                   new JobID(),
                   "the-operator",
-                  StringSerializer.INSTANCE,
+                  plan.keys,
                   plan.keyGroups,
                   range,
                   environment.getTaskKvStateRegistry(),

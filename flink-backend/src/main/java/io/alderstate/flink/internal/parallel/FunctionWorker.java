@@ -65,6 +65,7 @@ final class FunctionWorker<K, I, O> implements Worker<Call<K, I>>, AutoCloseable
     try {
       state.setCurrentKey(call.lane.key);
       contexts.invoke(call);
+      state.cache().endCall();
     } finally {
       busy.unlock();
     }
@@ -74,6 +75,7 @@ final class FunctionWorker<K, I, O> implements Worker<Call<K, I>>, AutoCloseable
   void snapshotState(FunctionSnapshotContext context) throws Exception {
     if (function instanceof CheckpointedFunction checkpointed) {
       checkpointed.snapshotState(context);
+      state.cache().endCall();
     }
     runtime.publishAccumulators();
   }
@@ -106,6 +108,7 @@ final class FunctionWorker<K, I, O> implements Worker<Call<K, I>>, AutoCloseable
       busy.lockInterruptibly();
       try {
         news.accept(listener);
+        state.cache().endCall();
       } finally {
         busy.unlock();
       }

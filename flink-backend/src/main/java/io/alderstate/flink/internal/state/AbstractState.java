@@ -4,7 +4,6 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import org.apache.flink.api.common.typeutils.TypeSerializer;
 import org.apache.flink.api.java.tuple.Tuple2;
-import org.apache.flink.core.memory.DataOutputSerializer;
 import org.apache.flink.queryablestate.client.state.serialization.KvStateSerializer;
 import org.apache.flink.runtime.state.internal.InternalKvState;
 import org.jspecify.annotations.Nullable;
@@ -13,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 abstract class AbstractState<K, N, V> implements InternalKvState<K, N, V> {
   final StateStore store;
   final EntryKey<N> key;
-  final ValueBuffers buffers = new ValueBuffers();
+
   @Nullable N namespace;
 
   private final StateBinding<K, N, V> binding;
@@ -32,15 +31,14 @@ abstract class AbstractState<K, N, V> implements InternalKvState<K, N, V> {
   /** Answers a query from another thread, so it must use none of this object's buffers. */
   abstract byte @Nullable [] query(StateBinding<K, N, V> safe, N queried) throws IOException;
 
-  final void write(DataOutputSerializer entryKey, byte[] value, int length) {
-    store.put(entryKey.getSharedBuffer(), entryKey.length(), value, length);
-    if (sweeper != null) {
-      sweeper.written(length);
-    }
-  }
+  /** Returns this state's part of the cache. */
+  abstract CacheTable table();
 
-  final void write(DataOutputSerializer entryKey, DataOutputSerializer value) {
-    write(entryKey, value.getSharedBuffer(), value.length());
+  /** Follows each write, whether or not that has reached the tree. */
+  final void written(long bytes) {
+    if (sweeper != null) {
+      sweeper.written((int) Math.min(bytes, Integer.MAX_VALUE));
+    }
   }
 
   @Override
@@ -79,13 +77,16 @@ abstract class AbstractState<K, N, V> implements InternalKvState<K, N, V> {
       TypeSerializer<N> safeNamespaceSerializer,
       TypeSerializer<V> safeValueSerializer)
       throws IOException {
+    // Flink's server asks only for states that were declared queryable, for which this is done.
+    table().serveQueries();
     Tuple2<K, N> queried =
         KvStateSerializer.deserializeKeyAndNamespace(
             keyAndNamespace, safeKeySerializer, safeNamespaceSerializer);
     CurrentKey<K> queriedKey = binding.currentKey().at(queried.f0, safeKeySerializer);
     return query(
         new StateBinding<>(
-            store,
+            new ObjectCache(store, 0),
+            binding.name(),
             binding.stateId(),
             queriedKey,
             safeNamespaceSerializer,

@@ -5,7 +5,6 @@ import static org.apache.flink.util.Preconditions.checkState;
 import io.alderstate.Cursor;
 import io.alderstate.Direction;
 import io.alderstate.KeyRange;
-import io.alderstate.OrderedView;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.Iterator;
@@ -15,7 +14,6 @@ import java.util.Objects;
 import java.util.function.Function;
 import org.apache.flink.api.common.typeutils.TypeSerializer;
 import org.apache.flink.api.common.typeutils.base.MapSerializer;
-import org.apache.flink.core.memory.DataInputDeserializer;
 import org.apache.flink.core.memory.DataOutputSerializer;
 import org.apache.flink.queryablestate.client.state.serialization.KvStateSerializer;
 import org.apache.flink.runtime.state.internal.InternalMapState;
@@ -24,34 +22,36 @@ import org.jspecify.annotations.Nullable;
 /** Map state from {@code U} to {@code V}: one entry per user key, in the order of its bytes. */
 final class AlderMapState<K, N, U, V> extends AbstractState<K, N, Map<U, V>>
     implements InternalMapState<K, N, U, V> {
-  private static final byte[] NO_TARGET = {};
 
   private final TypeSerializer<U> userKeySerializer;
   private final TypeSerializer<V> userValueSerializer;
+  private final ValueTable<V> values;
+  private final ValueBuffers buffers = new ValueBuffers();
 
   AlderMapState(StateBinding<K, N, Map<U, V>> binding) {
     super(binding);
     MapSerializer<U, V> serializer = (MapSerializer<U, V>) binding.valueSerializer();
     this.userKeySerializer = serializer.getKeySerializer();
     this.userValueSerializer = serializer.getValueSerializer();
+    this.values = ValueTable.of(binding, userValueSerializer, /* hasNullFlag= */ true);
   }
 
   @Override
   public @Nullable V get(U userKey) throws IOException {
-    DataInputDeserializer value = buffers.read(store.tree(), entryKey(userKey));
-    return value == null ? null : decode(value);
+    DataOutputSerializer entryKey = entryKey(userKey);
+    return values.get(entryKey.getSharedBuffer(), entryKey.length(), null);
   }
 
   @Override
   public boolean contains(U userKey) throws IOException {
     DataOutputSerializer entryKey = entryKey(userKey);
-    return store.tree().read(entryKey.getSharedBuffer(), entryKey.length(), NO_TARGET)
-        != OrderedView.ABSENT;
+    return values.contains(entryKey.getSharedBuffer(), entryKey.length());
   }
 
   @Override
   public void put(U userKey, @Nullable V value) throws IOException {
-    write(entryKey(userKey), encode(value));
+    DataOutputSerializer entryKey = entryKey(userKey);
+    written(values.put(entryKey.getSharedBuffer(), entryKey.length(), value));
   }
 
   @Override
@@ -66,7 +66,7 @@ final class AlderMapState<K, N, U, V> extends AbstractState<K, N, Map<U, V>>
   @Override
   public void remove(U userKey) throws IOException {
     DataOutputSerializer entryKey = entryKey(userKey);
-    store.tree().remove(entryKey.getSharedBuffer(), entryKey.length());
+    values.remove(entryKey.getSharedBuffer(), entryKey.length());
   }
 
   @Override
@@ -97,8 +97,13 @@ final class AlderMapState<K, N, U, V> extends AbstractState<K, N, Map<U, V>>
   }
 
   @Override
+  CacheTable table() {
+    return values;
+  }
+
+  @Override
   void removeCurrent() throws IOException {
-    store.tree().removeRange(key.range(namespace));
+    values.removeAll(key.of(namespace).getCopyOfBuffer());
   }
 
   @Override
@@ -123,19 +128,6 @@ final class AlderMapState<K, N, U, V> extends AbstractState<K, N, Map<U, V>>
     return entryKey;
   }
 
-  private DataOutputSerializer encode(@Nullable V value) throws IOException {
-    DataOutputSerializer out = buffers.output();
-    out.writeBoolean(value == null);
-    if (value != null) {
-      userValueSerializer.serialize(value, out);
-    }
-    return out;
-  }
-
-  private @Nullable V decode(DataInputDeserializer value) throws IOException {
-    return value.readBoolean() ? null : userValueSerializer.deserialize(value);
-  }
-
   private final class MapIterator<T> implements Iterator<T> {
     private final int prefixLength;
     private final Function<Map.Entry<U, V>, T> part;
@@ -146,14 +138,14 @@ final class AlderMapState<K, N, U, V> extends AbstractState<K, N, Map<U, V>>
     MapIterator(byte[] prefix, Function<Map.Entry<U, V>, T> part) {
       this.prefixLength = prefix.length;
       this.part = part;
-      this.batch = new EntryBatch(store.tree(), KeyRange.prefix(prefix));
+      this.batch = values.batch(KeyRange.prefix(prefix));
     }
 
     @Override
     public boolean hasNext() {
       KeyRange rest = batch.rest();
       if (next == batch.size() && rest != null) {
-        batch = new EntryBatch(store.tree(), rest);
+        batch = values.batch(rest);
         next = 0;
       }
       return next < batch.size();
@@ -173,12 +165,13 @@ final class AlderMapState<K, N, U, V> extends AbstractState<K, N, Map<U, V>>
       if (returned == null || returned.removed) {
         throw new IllegalStateException("remove() must follow next(), at most once.");
       }
-      store.tree().remove(returned.batch.key(returned.index));
+      byte[] entryKey = returned.batch.key(returned.index);
+      values.remove(entryKey, entryKey.length);
       returned.removed = true;
     }
   }
 
-  /** Deserializes each half on first use, and writes {@link #setValue} through to the tree. */
+  /** Deserializes each half on first use, and writes {@link #setValue} through to the state. */
   private final class LazyEntry implements Map.Entry<U, V> {
     private final EntryBatch batch;
     private final int index;
@@ -210,7 +203,7 @@ final class AlderMapState<K, N, U, V> extends AbstractState<K, N, Map<U, V>>
     public @Nullable V getValue() {
       if (!hasValue) {
         try {
-          value = decode(batch.value(index, buffers));
+          value = values.valueIn(batch, index);
         } catch (IOException e) {
           throw new UncheckedIOException("Could not deserialize a value of map state.", e);
         }
@@ -225,8 +218,7 @@ final class AlderMapState<K, N, U, V> extends AbstractState<K, N, Map<U, V>>
       V previous = getValue();
       byte[] entryKey = batch.key(index);
       try {
-        DataOutputSerializer out = encode(update);
-        store.put(entryKey, entryKey.length, out.getSharedBuffer(), out.length());
+        values.put(entryKey, entryKey.length, update);
       } catch (IOException e) {
         throw new UncheckedIOException("Could not serialize a value of map state.", e);
       }

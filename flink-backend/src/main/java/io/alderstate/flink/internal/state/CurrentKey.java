@@ -17,6 +17,7 @@ final class CurrentKey<K> extends InternalKeyContextImpl<K> {
   private final DataOutputSerializer bytes = new DataOutputSerializer(32);
   private boolean isSet;
   private long version;
+  private @Nullable ObjectCache cache;
 
   CurrentKey(TypeSerializer<K> serializer, KeyGroupRange range, int numberOfKeyGroups) {
     super(range, numberOfKeyGroups);
@@ -33,8 +34,16 @@ final class CurrentKey<K> extends InternalKeyContextImpl<K> {
     return other;
   }
 
+  /** From now on, setting the key ends the call for {@code ofThread}. */
+  void endCallsOf(ObjectCache ofThread) {
+    cache = ofThread;
+  }
+
   @Override
   public void setCurrentKey(@Nullable K key) {
+    if (cache != null) {
+      cache.endCall();
+    }
     super.setCurrentKey(key);
     version++;
     isSet = false;

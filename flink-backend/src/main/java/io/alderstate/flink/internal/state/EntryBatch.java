@@ -73,6 +73,10 @@ final class EntryBatch {
     return Arrays.copyOfRange(bytes, starts[2 * index], starts[2 * index + 1]);
   }
 
+  @Nullable CacheEntry findIn(CacheTable table, int index) {
+    return table.find(bytes, starts[2 * index], starts[2 * index + 1]);
+  }
+
   DataInputDeserializer keyAfter(int prefixLength, int index, ValueBuffers buffers) {
     int start = starts[2 * index] + prefixLength;
     return buffers.view(bytes, start, starts[2 * index + 1] - start);

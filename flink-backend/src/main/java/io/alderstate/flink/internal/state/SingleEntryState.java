@@ -3,38 +3,31 @@ package io.alderstate.flink.internal.state;
 import java.io.IOException;
 import java.util.Collection;
 import org.apache.flink.api.common.functions.ReduceFunction;
-import org.apache.flink.api.common.typeutils.TypeSerializer;
-import org.apache.flink.core.memory.DataInputDeserializer;
 import org.apache.flink.core.memory.DataOutputSerializer;
 import org.jspecify.annotations.Nullable;
 
 /** A state that keeps one entry per key and namespace. */
 abstract class SingleEntryState<K, N, V> extends AbstractState<K, N, V> {
-  private final TypeSerializer<V> serializer;
+  private final ValueTable<V> values;
 
   SingleEntryState(StateBinding<K, N, V> binding) {
     super(binding);
-    this.serializer = binding.valueSerializer();
+    this.values = ValueTable.of(binding, binding.valueSerializer(), /* hasNullFlag= */ false);
   }
 
   final @Nullable V load(@Nullable N from, @Nullable V ifAbsent) throws IOException {
-    DataInputDeserializer value = buffers.read(store.tree(), key.of(from));
-    if (value == null) {
-      return ifAbsent == null ? null : serializer.copy(ifAbsent);
-    }
-    return serializer.deserialize(value);
+    DataOutputSerializer entryKey = key.of(from);
+    return values.get(entryKey.getSharedBuffer(), entryKey.length(), ifAbsent);
   }
 
   /** Sets the value in a namespace; null removes it. */
   final void save(@Nullable N to, @Nullable V value) throws IOException {
     DataOutputSerializer entryKey = key.of(to);
     if (value == null) {
-      store.tree().remove(entryKey.getSharedBuffer(), entryKey.length());
-      return;
+      values.remove(entryKey.getSharedBuffer(), entryKey.length());
+    } else {
+      written(values.put(entryKey.getSharedBuffer(), entryKey.length(), value));
     }
-    DataOutputSerializer out = buffers.output();
-    serializer.serialize(value, out);
-    write(entryKey, out);
   }
 
   /** Removes the sources and folds them, and then what the target held, into the target. */
@@ -55,6 +48,11 @@ abstract class SingleEntryState<K, N, V> extends AbstractState<K, N, V> {
       V held = load(target, null);
       save(target, held == null ? merged : combine.reduce(merged, held));
     }
+  }
+
+  @Override
+  final CacheTable table() {
+    return values;
   }
 
   @Override

@@ -1,8 +1,10 @@
 package io.alderstate.flink.internal.state;
 
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.flink.api.common.ExecutionConfig;
 import org.apache.flink.api.common.state.AggregatingStateDescriptor;
@@ -13,6 +15,9 @@ import org.apache.flink.api.common.typeutils.TypeSerializer;
 import org.apache.flink.api.java.tuple.Tuple2;
 import org.apache.flink.core.fs.CloseableRegistry;
 import org.apache.flink.runtime.state.AbstractKeyedStateBackend;
+import org.apache.flink.runtime.state.KeyGroupedInternalPriorityQueue;
+import org.apache.flink.runtime.state.Keyed;
+import org.apache.flink.runtime.state.PriorityComparable;
 import org.apache.flink.runtime.state.StateBackend;
 import org.apache.flink.runtime.state.StateSnapshotTransformer;
 import org.apache.flink.runtime.state.metrics.LatencyTrackingStateConfig;
@@ -33,6 +38,14 @@ public abstract class StateAccess<K> extends AbstractKeyedStateBackend<K> {
   private final ExecutionConfig executionConfig;
   private final boolean onTaskThread;
   private final Map<String, TtlSweeper> sweepers = new HashMap<>();
+  private final ObjectCache cache;
+  private final Map<String, CacheTable> stateTables = new HashMap<>();
+  private final Map<String, CacheTable> timerTables = new HashMap<>();
+
+  /** The states that were handed out to stay. A further object of one shares its entries. */
+  private final Set<String> inUse = new HashSet<>();
+
+  private boolean hasWorkers;
 
   /** Creates the access of the task's own thread. */
   protected StateAccess(
@@ -56,6 +69,8 @@ public abstract class StateAccess<K> extends AbstractKeyedStateBackend<K> {
     this.currentKey = (CurrentKey<K>) keyContext;
     this.executionConfig = task.getEnv().getExecutionConfig();
     this.onTaskThread = true;
+    this.cache = new ObjectCache(store, store.options().cacheEntries());
+    currentKey.endCallsOf(cache);
   }
 
   /** Creates a further access, which tracks neither latency nor size. */
@@ -74,15 +89,36 @@ public abstract class StateAccess<K> extends AbstractKeyedStateBackend<K> {
     this.currentKey = (CurrentKey<K>) keyContext;
     this.executionConfig = task.executionConfig;
     this.onTaskThread = false;
+    // A key's next call may run on another worker, so nothing stays beyond a call.
+    this.cache = new ObjectCache(store, 0);
+    currentKey.endCallsOf(cache);
   }
 
   /**
    * Returns an access for another thread, on the same tree. No two threads may have the same
    * current key at once, and all must be idle while a snapshot is started. Timers are left to the
-   * task's thread.
+   * task's thread. Before a key goes to another thread, {@link ObjectCache#endCall} must be called.
    */
   public final StateAccess<K> newWorkerAccess() {
+    hasWorkers = true;
+    cache.endCall();
+    stateTables.values().forEach(CacheTable::turnOff);
     return new WorkerAccess<>(this, keySerializer.duplicate());
+  }
+
+  /** Returns this thread's cache. */
+  public final ObjectCache cache() {
+    return cache;
+  }
+
+  /** Registers a timer queue and opens it. One opened before must not be used further. */
+  protected final <T extends Keyed<?> & PriorityComparable<? super T>>
+      KeyGroupedInternalPriorityQueue<T> openTimers(
+          String name, TypeSerializer<T> serializer, boolean provisional) {
+    retire(timerTables, name);
+    TimerQueue<T> queue = store.states().openTimers(cache, name, serializer, provisional);
+    timerTables.put(name, queue.table());
+    return queue;
   }
 
   /** Lets the TTL sweeps go on a little, even in states that nothing reads or writes. */
@@ -108,23 +144,49 @@ public abstract class StateAccess<K> extends AbstractKeyedStateBackend<K> {
       StateSnapshotTransformer.StateSnapshotTransformFactory<E> snapshotTransform,
       boolean provisional)
       throws StateMigrationException {
+    String name = descriptor.getName();
+    retire(stateTables, name);
     StateBinding<K, N, V> binding =
         store
             .states()
             .bind(
                 currentKey,
+                cache,
                 onTaskThread,
                 namespaceSerializer,
                 descriptor,
                 snapshotTransform,
                 provisional,
                 ttlTimeProvider);
-    sweepers.compute(descriptor.getName(), (name, replaced) -> binding.sweeper());
-    return (I) newState(binding, descriptor);
+    AbstractState<K, N, ?> state = newState(binding, descriptor);
+    CacheTable table = state.table();
+    stateTables.put(name, table);
+    if (descriptor.isQueryable()) {
+      table.serveQueries();
+    } else if (hasWorkers || inUse.contains(name)) {
+      table.turnOff();
+    }
+    if (!provisional) {
+      inUse.add(name);
+    }
+    TtlSweeper sweeper = sweepers.compute(name, (unused, replaced) -> binding.sweeper());
+    if (sweeper != null) {
+      sweeper.sweepBelow(table);
+    }
+    return (I) state;
+  }
+
+  /** Leaves all of a state to the tree, before it is migrated or opened again. */
+  private void retire(Map<String, CacheTable> tables, String name) {
+    CacheTable table = tables.get(name);
+    if (table != null) {
+      cache.endCall();
+      table.turnOff();
+    }
   }
 
   @SuppressWarnings("unchecked") // A descriptor's kind fixes its value type.
-  private static <K, N, V> State newState(
+  private static <K, N, V> AbstractState<K, N, ?> newState(
       StateBinding<K, N, V> binding, StateDescriptor<?, V> descriptor) {
     StateBinding<K, N, ?> untyped = binding;
     return switch (descriptor.getType()) {
@@ -150,12 +212,20 @@ public abstract class StateAccess<K> extends AbstractKeyedStateBackend<K> {
 
   @Override
   public final <N> Stream<K> getKeys(List<String> states, N namespace) {
-    return new KeyScan<>(store, currentKey).keys(states, namespace);
+    return scan().keys(states, namespace);
   }
 
   @Override
   public final <N> Stream<Tuple2<K, N>> getKeysAndNamespaces(String state) {
-    return new KeyScan<>(store, currentKey).keysAndNamespaces(state);
+    return scan().keysAndNamespaces(state);
+  }
+
+  /** The tree has every key, except those of shared lists. */
+  private KeyScan<K> scan() {
+    if (store.options().shareObjects()) {
+      cache.writeBackAll();
+    }
+    return new KeyScan<>(store, currentKey);
   }
 
   /** Counts a list or map once, as Flink's heap backend does. */
@@ -172,7 +242,7 @@ public abstract class StateAccess<K> extends AbstractKeyedStateBackend<K> {
 
   @Override
   public final boolean isSafeToReuseKVState() {
-    return true;
+    return !store.options().shareObjects();
   }
 
   @Override

@@ -9,14 +9,19 @@ import org.jspecify.annotations.Nullable;
  * @param sweeper null unless expired entries are to be removed in the background
  */
 record StateBinding<K, N, V>(
-    StateStore store,
+    ObjectCache cache,
+    String name,
     int stateId,
     CurrentKey<K> currentKey,
     TypeSerializer<N> namespaceSerializer,
     TypeSerializer<V> valueSerializer,
     @Nullable TtlSweeper sweeper) {
 
+  StateStore store() {
+    return cache.store();
+  }
+
   EntryKey<N> newEntryKey() {
-    return new EntryKey<>(currentKey, namespaceSerializer, store.layout(), stateId);
+    return new EntryKey<>(currentKey, namespaceSerializer, store().layout(), stateId);
   }
 }

@@ -8,7 +8,6 @@ import java.util.Map;
 import org.apache.flink.api.common.state.StateDescriptor;
 import org.apache.flink.api.common.state.StateTtlConfig;
 import org.apache.flink.api.common.typeutils.TypeSerializer;
-import org.apache.flink.runtime.state.KeyGroupedInternalPriorityQueue;
 import org.apache.flink.runtime.state.Keyed;
 import org.apache.flink.runtime.state.PriorityComparable;
 import org.apache.flink.runtime.state.RegisteredKeyValueStateBackendMetaInfo;
@@ -78,6 +77,7 @@ public final class StateRegistry {
    */
   synchronized <K, N, V> StateBinding<K, N, V> bind(
       CurrentKey<K> currentKey,
+      ObjectCache cache,
       boolean onTaskThread,
       TypeSerializer<N> namespaceSerializer,
       StateDescriptor<?, V> descriptor,
@@ -105,7 +105,8 @@ public final class StateRegistry {
     state.snapshotTransform = snapshotTransform;
     state.declared = !provisional;
     return new StateBinding<>(
-        store,
+        cache,
+        state.name(),
         state.id(),
         currentKey,
         onTaskThread ? meta.getNamespaceSerializer() : meta.getNamespaceSerializer().duplicate(),
@@ -114,9 +115,8 @@ public final class StateRegistry {
   }
 
   /** Registers a timer queue and opens it. One opened before must not be used further. */
-  public synchronized <T extends Keyed<?> & PriorityComparable<? super T>>
-      KeyGroupedInternalPriorityQueue<T> openTimers(
-          String name, TypeSerializer<T> serializer, boolean provisional) {
+  synchronized <T extends Keyed<?> & PriorityComparable<? super T>> TimerQueue<T> openTimers(
+      ObjectCache cache, String name, TypeSerializer<T> serializer, boolean provisional) {
     RegisteredState state = states.get(name);
     if (state == null) {
       state = add(new RegisteredPriorityQueueStateBackendMetaInfo<>(name, serializer));
@@ -126,7 +126,7 @@ public final class StateRegistry {
     }
     RegisteredPriorityQueueStateBackendMetaInfo<T> meta = timerMeta(state);
     state.declared = !provisional;
-    return new TimerQueue<>(store, state, meta.getElementSerializer());
+    return new TimerQueue<>(cache, state, meta.getElementSerializer());
   }
 
   private RegisteredState add(RegisteredStateMetaInfoBase meta) {

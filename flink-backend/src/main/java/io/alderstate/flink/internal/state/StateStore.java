@@ -112,6 +112,33 @@ public final class StateStore implements AutoCloseable {
     }
   }
 
+  /**
+   * Removes a timer, which probably exists. If it has spilled, it is not looked up in the files.
+   */
+  void removeTimer(byte[] key, int keyLength) {
+    OrderedMap tree = tree();
+    if (tree instanceof TieredMap tiered) {
+      tiered.removeWithoutLookup(key, keyLength);
+    } else {
+      tree.remove(key, keyLength);
+    }
+  }
+
+  /** Throws what a use of the tree would, if the store is closed or has failed. */
+  void checkOpen() {
+    if (contents == null) {
+      throw closed();
+    }
+  }
+
+  /** Has a tree that can spill make room for a cache's growth, which may be negative. */
+  void countCache(long bytes) {
+    Contents current = contents;
+    if (bytes != 0 && current != null && current.tree() instanceof TieredMap tiered) {
+      tiered.countOutside(bytes);
+    }
+  }
+
   /** Fails the task and closes the store. Every later use, snapshots included, names the cause. */
   void fail(Exception cause) {
     if (isOpen() && failure.compareAndSet(null, cause)) {

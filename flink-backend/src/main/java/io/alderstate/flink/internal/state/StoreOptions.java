@@ -12,6 +12,8 @@ import java.util.List;
  *
  * @param compress whether new sorted files are compressed
  * @param localDirs where a {@link ScratchDirectory} may go
+ * @param cacheEntries the most entries of the task thread's {@link ObjectCache}
+ * @param shareObjects whether reads and writes pass objects as {@code hashmap} does
  */
 public record StoreOptions(
     Engine engine,
@@ -19,7 +21,9 @@ public record StoreOptions(
     boolean spill,
     boolean compress,
     int maxChainLength,
-    List<Path> localDirs) {
+    List<Path> localDirs,
+    int cacheEntries,
+    boolean shareObjects) {
 
   /** Opens a map that keeps the process within {@code limit} by spilling to {@code directory}. */
   public TieredMap openTiered(ScratchDirectory directory, long limit, SpillListener listener) {

@@ -46,8 +46,13 @@ final class TimerLookahead {
   void changed(byte[] key, int length) {
     byte[] last = entries.peekLast();
     if (last != null && Arrays.compareUnsigned(key, 0, length, last, 0, last.length) <= 0) {
-      entries.clear();
-      wanted = 1;
+      reset();
     }
+  }
+
+  /** Forgets what was read ahead. */
+  void reset() {
+    entries.clear();
+    wanted = 1;
   }
 }

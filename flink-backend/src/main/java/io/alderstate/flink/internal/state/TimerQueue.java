@@ -3,7 +3,6 @@ package io.alderstate.flink.internal.state;
 import io.alderstate.Cursor;
 import io.alderstate.Direction;
 import io.alderstate.KeyRange;
-import io.alderstate.OrderedView;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
@@ -31,7 +30,8 @@ import org.jspecify.annotations.Nullable;
  * thread uses it. No object of the caller's is kept, so callers may reuse theirs.
  *
  * <p>The first timer of each key group is cached, and a tournament tree picks the earliest of
- * those. So {@link #peek} reads no entry, and a change of head costs at most one seek.
+ * those. So {@link #peek} reads no entry, and a change of head seldom costs a seek. Other new
+ * timers may wait in a {@link TimerTable}.
  */
 final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
     implements KeyGroupedInternalPriorityQueue<T> {
@@ -49,7 +49,6 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
     }
   }
 
-  private static final byte[] NO_VALUE = {};
   private static final int ROOT = 1;
 
   /** What all key groups together may read ahead, beyond one timer each. */
@@ -59,6 +58,7 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
   private final RegisteredState state;
   private final TypeSerializer<T> serializer;
   private final int prefixLength;
+  private final TimerTable table;
   private final DataOutputSerializer key = new DataOutputSerializer(48);
 
   /** The timer added last, until it is removed. Windows add theirs twice for every record. */
@@ -74,8 +74,8 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
   /** For each key group, from the first time that a timer of it fires. */
   private final @Nullable TimerLookahead[] lookaheads;
 
-  TimerQueue(StateStore store, RegisteredState state, TypeSerializer<T> serializer) {
-    this.store = store;
+  TimerQueue(ObjectCache cache, RegisteredState state, TypeSerializer<T> serializer) {
+    this.store = cache.store();
     this.state = state;
     this.serializer = serializer;
     this.prefixLength = store.layout().prefixLength(state.id());
@@ -83,7 +83,17 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
     this.tournament = new ArrayList<>(Collections.nCopies(2 * groups, null));
     this.leafOfGroupZero = groups - store.keyGroups().getStartKeyGroup();
     this.lookaheads = new TimerLookahead[groups];
+    this.table =
+        new TimerTable(
+            cache,
+            state.name(),
+            prefixLength,
+            (saved, index) -> changed(index, saved, saved.length));
     groupsWithTimers().forEach(this::load);
+  }
+
+  CacheTable table() {
+    return table;
   }
 
   @Override
@@ -98,8 +108,9 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
     if (head == null) {
       return null;
     }
+    store.checkOpen();
     lastAdded.clear();
-    store.tree().remove(head.entry);
+    table.remove(head.entry, head.entry.length);
     advance(head.group, head.entry);
     return head.timer;
   }
@@ -108,11 +119,12 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
   @Override
   public boolean add(T timer) {
     int group = encode(timer);
-    if (!insertKey()) {
+    boolean follows = compareKeyWithHeadOf(group) > 0;
+    if (!insertKey(group, follows)) {
       return false;
     }
     keyChanged(group);
-    if (keyFollowsHeadOf(group)) {
+    if (follows) {
       return false;
     }
     setHead(group, key.getCopyOfBuffer());
@@ -126,10 +138,12 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
     if (keyWasAddedLast()) {
       lastAdded.clear();
     }
-    if (!store.tree().remove(key.getSharedBuffer(), key.length())) {
+    store.checkOpen();
+    int order = compareKeyWithHeadOf(group);
+    if (order < 0 || !table.remove(key.getSharedBuffer(), key.length())) {
       return false;
     }
-    if (keyFollowsHeadOf(group)) {
+    if (order > 0) {
       keyChanged(group);
       return false;
     }
@@ -157,6 +171,9 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
 
   @Override
   public Set<T> getSubsetForKeyGroup(int group) {
+    if (store.keyGroups().contains(group)) {
+      table.writeBack(indexOf(group));
+    }
     return entries(group).map(this::decode).collect(Collectors.toSet());
   }
 
@@ -165,16 +182,13 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
     return CloseableIterator.adapterForIterator(entries().map(this::decode).iterator());
   }
 
-  /** Returns false if the timer in {@link #key} exists. Most do, and a lookup copies no leaf. */
-  private boolean insertKey() {
-    OrderedView tree = store.tree(); // First, so that a closed store throws for every timer.
+  /** Returns false if the timer in {@link #key} exists. */
+  private boolean insertKey(int group, boolean mayWait) {
+    store.checkOpen(); // First, so that a closed store throws for every timer.
     if (keyWasAddedLast()) {
       return false;
     }
-    boolean isNew = tree.read(key.getSharedBuffer(), key.length(), NO_VALUE) == OrderedView.ABSENT;
-    if (isNew) {
-      store.put(key.getSharedBuffer(), key.length(), NO_VALUE, 0);
-    }
+    boolean isNew = table.add(key.getSharedBuffer(), key.length(), indexOf(group), mayWait);
     lastAdded.clear();
     try {
       lastAdded.write(key.getSharedBuffer(), 0, key.length());
@@ -189,12 +203,13 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
         key.getSharedBuffer(), 0, key.length(), lastAdded.getSharedBuffer(), 0, lastAdded.length());
   }
 
-  private boolean keyFollowsHeadOf(int group) {
+  /** In an empty group, every key counts as before the head. */
+  private int compareKeyWithHeadOf(int group) {
     Head<T> head = tournament.get(leafOfGroupZero + group);
-    return head != null
-        && Arrays.compareUnsigned(
-                key.getSharedBuffer(), 0, key.length(), head.entry, 0, head.entry.length)
-            > 0;
+    return head == null
+        ? -1
+        : Arrays.compareUnsigned(
+            key.getSharedBuffer(), 0, key.length(), head.entry, 0, head.entry.length);
   }
 
   private boolean leads(int group) {
@@ -202,28 +217,48 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
     return earliest != null && earliest.group == group;
   }
 
+  private int indexOf(int group) {
+    return group - store.keyGroups().getStartKeyGroup();
+  }
+
   private void keyChanged(int group) {
-    TimerLookahead lookahead = lookaheads[group - store.keyGroups().getStartKeyGroup()];
+    changed(indexOf(group), key.getSharedBuffer(), key.length());
+  }
+
+  private void changed(int index, byte[] timer, int length) {
+    TimerLookahead lookahead = lookaheads[index];
     if (lookahead != null) {
-      lookahead.changed(key.getSharedBuffer(), key.length());
+      lookahead.changed(timer, length);
     }
   }
 
   /** Replaces a head that has been removed. */
   private void advance(int group, byte[] removed) {
-    int index = group - store.keyGroups().getStartKeyGroup();
+    int index = indexOf(group);
     TimerLookahead lookahead = lookaheads[index];
     if (lookahead == null) {
       lookahead = new TimerLookahead(LOOKAHEAD_BYTES / lookaheads.length);
       lookaheads[index] = lookahead;
     }
-    setHead(group, lookahead.next(store.tree(), removed, store.layout().range(group, state.id())));
+    KeyRange timers = store.layout().range(group, state.id());
+    byte[] next = lookahead.next(store.tree(), removed, timers);
+    if (table.mayPrecede(index, next)) {
+      table.writeBack(index);
+      lookahead.reset();
+      next = lookahead.next(store.tree(), removed, timers);
+    }
+    setHead(group, next);
   }
 
   private void load(int group) {
     KeyRange timers = store.layout().range(group, state.id());
     try (Cursor first = store.tree().cursor(timers, Direction.ASCENDING)) {
       setHead(group, first.next() ? first.key() : null);
+    }
+    try (Cursor last = store.tree().cursor(timers, Direction.DESCENDING)) {
+      if (last.next()) {
+        table.stored(last.key(), last.keyLength());
+      }
     }
   }
 
@@ -265,6 +300,7 @@ final class TimerQueue<T extends Keyed<?> & PriorityComparable<? super T>>
   }
 
   private Stream<byte[]> entries() {
+    table.evictAll();
     return groupsWithTimers().boxed().flatMap(this::entries);
   }
 

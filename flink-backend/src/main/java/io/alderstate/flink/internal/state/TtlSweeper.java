@@ -8,6 +8,7 @@ import java.io.UncheckedIOException;
 import java.util.Arrays;
 import org.apache.flink.runtime.state.ttl.TtlTimeProvider;
 import org.apache.flink.runtime.state.ttl.TtlUtils;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Removes the expired entries of one state, walking round it a few entries at a time.
@@ -19,6 +20,9 @@ import org.apache.flink.runtime.state.ttl.TtlUtils;
  * <p>An instance belongs to one thread, but touches keys that other threads may be writing. It
  * therefore changes an entry only by compare-and-set. If the key's own thread has just read a list
  * chunk and writes it back, expired elements return, and Flink's TTL wrapper hides them.
+ *
+ * <p>What waits in the cache is no older than the tree's entry. So the sweep can go by the tree,
+ * and needs the cache only for an entry that looks expired.
  */
 final class TtlSweeper {
   /** Credit is spent in batches of this size, to share the cost of finding the position. */
@@ -45,6 +49,7 @@ final class TtlSweeper {
   private byte[] key = new byte[64];
   private byte[] position = START;
   private long credit;
+  private @Nullable CacheTable cached;
 
   /** No entry is older than this, as far as the last full round could tell. */
   private long oldest = Long.MIN_VALUE;
@@ -57,6 +62,11 @@ final class TtlSweeper {
     this.elements = elements;
     this.ttl = ttl;
     this.clock = clock;
+  }
+
+  /** Names the part of this thread's cache that holds entries of the state. */
+  void sweepBelow(CacheTable table) {
+    cached = table;
   }
 
   void written(int valueLength) {
@@ -92,7 +102,7 @@ final class TtlSweeper {
     }
   }
 
-  /** Stops when the credit or a run of this state's entries ends. False at the end of the tree. */
+  /** Stops when the credit ends, or a seek is needed. False at the end of the tree. */
   private boolean sweepFromPosition(long now) throws IOException {
     KeyLayout layout = store.layout();
     try (Cursor cursor = store.tree().cursor(KeyRange.of(position, null), Direction.ASCENDING)) {
@@ -107,7 +117,10 @@ final class TtlSweeper {
           credit -= SEEK_COST;
           return true;
         }
-        visit(cursor, now);
+        if (!visit(cursor, now)) {
+          position = cursor.key();
+          return true;
+        }
         credit -= cost(cursor.valueLength());
         if (credit <= 0) {
           position = KeyRange.successor(cursor.key());
@@ -118,18 +131,35 @@ final class TtlSweeper {
     return false;
   }
 
-  private void visit(Cursor cursor, long now) throws IOException {
+  /** Returns false if the cache had a newer value, so that the cursor is out of date. */
+  private boolean visit(Cursor cursor, long now) throws IOException {
     byte[] value = buffers.copy(cursor);
     long first = firstTimestamp(value);
     if (TtlUtils.expired(first, ttl, now)) {
-      byte[] seen = Arrays.copyOf(value, cursor.valueLength());
-      byte[] kept =
-          elements.rewrite(
-              seen, element -> TtlUtils.expired(timestamp(element, 0), ttl, now) ? null : element);
-      store.tree().compareAndSet(cursor.key(), seen, kept);
-      first = kept == null ? Long.MAX_VALUE : firstTimestamp(kept);
+      byte[] entryKey = cursor.key();
+      CacheEntry above = cached == null ? null : cached.covering(entryKey);
+      if (above != null && !above.pinned) {
+        boolean wasDirty = above.dirty;
+        above.table.cache.evict(above);
+        if (wasDirty) {
+          return false;
+        }
+      }
+      if (above == null || !above.pinned) {
+        first = removeExpired(entryKey, Arrays.copyOf(value, cursor.valueLength()), now);
+      }
     }
     oldestOfRound = Math.min(oldestOfRound, first);
+    return true;
+  }
+
+  /** Returns the first timestamp that is left. */
+  private long removeExpired(byte[] entryKey, byte[] seen, long now) throws IOException {
+    byte[] kept =
+        elements.rewrite(
+            seen, element -> TtlUtils.expired(timestamp(element, 0), ttl, now) ? null : element);
+    store.tree().compareAndSet(entryKey, seen, kept);
+    return kept == null ? Long.MAX_VALUE : firstTimestamp(kept);
   }
 
   private long firstTimestamp(byte[] value) throws IOException {

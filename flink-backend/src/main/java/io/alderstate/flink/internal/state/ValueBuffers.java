@@ -20,12 +20,12 @@ final class ValueBuffers {
   private DataOutputSerializer out = new DataOutputSerializer(INITIAL_BYTES);
 
   /** Returns the value of {@code key}, valid until the next read, or null if it has none. */
-  @Nullable DataInputDeserializer read(OrderedView tree, DataOutputSerializer key) {
+  @Nullable DataInputDeserializer read(OrderedView tree, byte[] key, int keyLength) {
     byte[] target = read;
-    int length = tree.read(key.getSharedBuffer(), key.length(), target);
+    int length = tree.read(key, keyLength, target);
     while (length > target.length) {
       target = ofLength(length);
-      length = tree.read(key.getSharedBuffer(), key.length(), target);
+      length = tree.read(key, keyLength, target);
     }
     return length == OrderedView.ABSENT ? null : view(target, 0, length);
   }
@@ -46,6 +46,11 @@ final class ValueBuffers {
     viewed = bytes;
     in.setBuffer(bytes, offset, length);
     return in;
+  }
+
+  /** Returns an array that starts with the value that was read last. */
+  byte[] lastRead() {
+    return viewed;
   }
 
   /** Appends what is left of the value that was returned last. */

@@ -31,6 +31,22 @@ class AgainstOtherBackendsTest {
     }
   }
 
+  @ParameterizedTest
+  @CsvSource({"0, false", "2, false", "40, false", "0, true", "2, true", "65536, true"})
+  void answersAsRocksDbDoesWithAnyCache(int entries, boolean shared) throws Exception {
+    try (Task alder = Task.onAlder(Backends.cache(entries, shared)).open();
+        Task rocksDb = Task.on(Backends.named("rocksdb")).open()) {
+      Script actual = new Script(alder, entries);
+      Script expected = new Script(rocksDb, entries);
+      for (int round = 0; round < 10; round++) {
+        assertThat(actual.run(200)).isEqualTo(expected.run(200));
+        assertThat(actual.listedKeys()).isEqualTo(expected.listedKeys());
+      }
+      assertThat(actual.contents()).isEqualTo(expected.contents());
+      assertThat(actual.fireTimers()).isEqualTo(expected.fireTimers()).isNotEmpty();
+    }
+  }
+
   @Test
   void listsTheKeysThatRocksDbLists() throws Exception {
     try (Task alder = Task.onAlder().open();
