@@ -1,5 +1,6 @@
 package io.alderstate.sorted;
 
+import org.jspecify.annotations.Nullable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.UUID;
@@ -29,14 +30,18 @@ final class BlockReader {
   }
 
   /** Returns the payload of a block, in {@code spare} if it is not compressed and fits there. */
-  Block read(long offset, int storedLength, byte[] spare) {
+  Block read(long offset, int storedLength, byte[] spare, @Nullable ReadAhead ahead) {
     if (offset < Layout.PREAMBLE_LENGTH
         || storedLength < Layout.BLOCK_TRAILER_LENGTH + Integer.BYTES
         || storedLength > Math.min(Layout.MAX_BLOCK_LENGTH, length - offset)) {
       throw damaged("an index points outside the file");
     }
     byte[] stored = storedLength <= spare.length ? spare : new byte[storedLength];
-    readFully(offset, stored, storedLength);
+    if (ahead == null) {
+      readFully(offset, stored, storedLength);
+    } else {
+      ahead.readFully(this, offset, stored, storedLength);
+    }
     int checked = storedLength - Integer.BYTES;
     if (Layout.checksum(id, offset, stored, checked) != Layout.readInt(stored, checked)) {
       throw damaged("the block at byte " + offset + " fails its checksum");

@@ -1,5 +1,6 @@
 package io.alderstate.sorted;
 
+import java.util.concurrent.ThreadLocalRandom;
 import static java.util.Objects.requireNonNull;
 
 import io.alderstate.Direction;
@@ -12,6 +13,15 @@ final class FileCursor extends SortedCursor {
   /** Where a scan starts, another is likely to. A long one would flood the cache. */
   private static final int BLOCKS_TO_CACHE = 2;
 
+  /**
+   * Only one scan in so many fills the cache. A hot block soon gets there, and the collector is
+   * spared the copying of most cold ones.
+   */
+  private static final int SCANS_PER_CACHING = 8;
+
+  /** Holds a usual block, with the entry that took it past its size. */
+  private static final int SPARE_BYTES = SortedFileWriter.BLOCK_BYTES * 5 / 4;
+
   /** A merge is on one entry of each run at once, so a value this long is let go and read again. */
   private static final int LONGEST_VALUE_HELD = 128 << 10;
 
@@ -19,6 +29,7 @@ final class FileCursor extends SortedCursor {
   private final Span span;
   private final boolean ascending;
   private final Read read;
+ private final boolean fillsCache;
   private final DataBlockCursor entries = new DataBlockCursor();
 
   /** Null before the first move. */
@@ -26,15 +37,17 @@ final class FileCursor extends SortedCursor {
 
   private int indexSlot;
   private int position;
-  private int blocksRead;
+  private long blocksRead;
   private byte @Nullable [] spare;
-  private boolean ended;
+  private @Nullable ReadAhead ahead;
+ private boolean ended;
 
   FileCursor(SortedFile file, Span span, Direction direction, Read read) {
     this.file = file;
     this.span = span;
     this.ascending = direction == Direction.ASCENDING;
     this.read = read;
+ fillsCache = read.fillsCache() && ThreadLocalRandom.current().nextInt(SCANS_PER_CACHING) == 0;
   }
 
   @Override
@@ -102,10 +115,14 @@ final class FileCursor extends SortedCursor {
   private void openBlock(SortedFile.Index parent, int block) {
     index = parent;
     position = block;
-    if (spare == null && (!read.fillsCache() || blocksRead++ == BLOCKS_TO_CACHE)) {
-      spare = new byte[2 * SortedFileWriter.BLOCK_BYTES];
+    if (blocksRead == BLOCKS_TO_CACHE && ascending) {
+      ahead = new ReadAhead();
     }
-    Block payload = file.data(parent, block, read, spare);
+    if (spare == null && (!fillsCache || blocksRead == BLOCKS_TO_CACHE)) {
+      spare = new byte[SPARE_BYTES];
+    }
+    blocksRead++;
+    Block payload = file.data(parent, block, read, spare, ahead);
     entries.open(payload.bytes(), payload.length());
     if (!ascending) {
       entries.movePastLast();
@@ -123,7 +140,7 @@ final class FileCursor extends SortedCursor {
       entries.copyValue(target, offset);
       return;
     }
-    Block payload = file.data(requireNonNull(index), position, read, SortedFile.NO_SPARE);
+    Block payload = file.data(requireNonNull(index), position, read, SortedFile.NO_SPARE, null);
     DataBlockCursor again = new DataBlockCursor();
     again.open(payload.bytes(), payload.length());
     again.next();

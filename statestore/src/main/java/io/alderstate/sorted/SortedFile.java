@@ -145,7 +145,7 @@ public final class SortedFile implements AutoCloseable {
     }
     int position = Math.min(index.blocks.search(key, keyLength), index.blocks.count() - 1);
     // The caller caches the one entry, which is far smaller than its block.
-    Block block = data(index, position, read, LOOKUP_BUFFER.get());
+    Block block = data(index, position, read, LOOKUP_BUFFER.get(), null);
     try {
       DataBlockCursor entry = new DataBlockCursor();
       entry.open(block.bytes(), block.length());
@@ -215,12 +215,12 @@ public final class SortedFile implements AutoCloseable {
   }
 
   /** Returns a data block. One that must be read is cached only if there is no {@code spare}. */
-  Block data(Index index, int position, Read read, byte @Nullable [] spare) {
+  Block data(Index index, int position, Read read, byte @Nullable [] spare, @Nullable ReadAhead ahead) {
     Block block = index.cached.get(position);
     if (block == null) {
       read.wentToDisk();
       long offset = index.blocks.offset(position);
-      block = reader.read(offset, index.blocks.length(position), spare == null ? NO_SPARE : spare);
+      block = reader.read(offset, index.blocks.length(position), spare == null ? NO_SPARE : spare, ahead);
       if (spare == null) {
         cache.offer(index.cached, position, block, block.bytes().length);
       }
@@ -229,7 +229,7 @@ public final class SortedFile implements AutoCloseable {
   }
 
   private BlockIndex readIndex(long offset, int length) {
-    Block block = reader.read(offset, length, NO_SPARE);
+    Block block = reader.read(offset, length, NO_SPARE, null);
     try {
       return new BlockIndex(block.bytes(), block.length());
     } catch (IndexOutOfBoundsException e) {
