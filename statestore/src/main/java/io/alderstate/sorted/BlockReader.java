@@ -1,9 +1,9 @@
 package io.alderstate.sorted;
 
-import org.jspecify.annotations.Nullable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /** Reads and verifies the blocks of one file. */
 final class BlockReader {

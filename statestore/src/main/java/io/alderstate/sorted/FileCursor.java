@@ -1,11 +1,11 @@
 package io.alderstate.sorted;
 
-import java.util.concurrent.ThreadLocalRandom;
 import static java.util.Objects.requireNonNull;
 
 import io.alderstate.Direction;
 import io.alderstate.sorted.BlockReader.Block;
 import io.alderstate.sorted.FileAccess.Read;
+import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
 /** Walks a span of one file, block by block. It reads nothing until it is first moved. */
@@ -29,7 +29,7 @@ final class FileCursor extends SortedCursor {
   private final Span span;
   private final boolean ascending;
   private final Read read;
- private final boolean fillsCache;
+  private final boolean fillsCache;
   private final DataBlockCursor entries = new DataBlockCursor();
 
   /** Null before the first move. */
@@ -40,14 +40,14 @@ final class FileCursor extends SortedCursor {
   private long blocksRead;
   private byte @Nullable [] spare;
   private @Nullable ReadAhead ahead;
- private boolean ended;
+  private boolean ended;
 
   FileCursor(SortedFile file, Span span, Direction direction, Read read) {
     this.file = file;
     this.span = span;
     this.ascending = direction == Direction.ASCENDING;
     this.read = read;
- fillsCache = read.fillsCache() && ThreadLocalRandom.current().nextInt(SCANS_PER_CACHING) == 0;
+    fillsCache = read.fillsCache() && ThreadLocalRandom.current().nextInt(SCANS_PER_CACHING) == 0;
   }
 
   @Override

@@ -215,12 +215,15 @@ public final class SortedFile implements AutoCloseable {
   }
 
   /** Returns a data block. One that must be read is cached only if there is no {@code spare}. */
-  Block data(Index index, int position, Read read, byte @Nullable [] spare, @Nullable ReadAhead ahead) {
+  Block data(
+      Index index, int position, Read read, byte @Nullable [] spare, @Nullable ReadAhead ahead) {
     Block block = index.cached.get(position);
     if (block == null) {
       read.wentToDisk();
       long offset = index.blocks.offset(position);
-      block = reader.read(offset, index.blocks.length(position), spare == null ? NO_SPARE : spare, ahead);
+      block =
+          reader.read(
+              offset, index.blocks.length(position), spare == null ? NO_SPARE : spare, ahead);
       if (spare == null) {
         cache.offer(index.cached, position, block, block.bytes().length);
       }

@@ -49,6 +49,10 @@ final class FlinkSettings {
               + OPERATOR_MIB
               + ",STATE_BACKEND:"
               + Math.max(OPERATOR_MIB, (managed >> 20) - OPERATOR_MIB));
+      // With state larger than the memory, whole filters would keep pushing each other out.
+      settings.put(
+          "state.backend.rocksdb.memory.partitioned-index-filters",
+          Boolean.toString(!trial.phases().isEmpty()));
       settings.put("state.backend.rocksdb.metrics.block-cache-usage", "true");
       settings.put("metrics.reporter.memory.factory.class", RocksDbMemory.class.getName());
     }

@@ -72,7 +72,8 @@ final class RunningApplication implements RunningJob {
       }
     }
     long nativeBytes = trial.method().nativeBytes(trial.store());
-    rocksDbMemory = nativeBytes > 0 ? TunedRocksDb.Memory.of(nativeBytes) : null;
+    rocksDbMemory =
+        nativeBytes > 0 ? TunedRocksDb.Memory.of(nativeBytes, !trial.phases().isEmpty()) : null;
     if (rocksDbMemory != null) {
       settings.put(TunedRocksDb.MEMORY, rocksDbMemory);
     }

@@ -3,9 +3,11 @@ package io.alderstate.comparisons.kafka.job;
 import static java.util.Objects.requireNonNull;
 
 import java.util.Map;
+import org.apache.kafka.streams.StreamsConfig;
 import org.apache.kafka.streams.state.RocksDBConfigSetter;
 import org.rocksdb.BlockBasedTableConfig;
 import org.rocksdb.Cache;
+import org.rocksdb.IndexType;
 import org.rocksdb.LRUCache;
 import org.rocksdb.Options;
 import org.rocksdb.RocksDB;
@@ -21,14 +23,26 @@ public final class TunedRocksDb implements RocksDBConfigSetter {
 
   private static final long WRITE_BUFFER_BYTES = 64 << 20;
 
-  /** The native memory of one application. */
-  record Memory(Cache cache, WriteBufferManager writeBuffers) implements AutoCloseable {
-    private static final double INDEX_AND_FILTER_SHARE = 0.1;
+  /**
+   * The native memory of one application.
+   *
+   * @param isScarce true if the state is larger. A whole filter could then push all else out of a
+   *     shard of the cache, so there is one shard, and indexes and filters are partitioned.
+   */
+  public record Memory(long bytes, boolean isScarce, Cache cache, WriteBufferManager writeBuffers)
+      implements AutoCloseable {
 
-    static Memory of(long bytes) {
+    public static Memory of(long bytes, boolean isScarce) {
       RocksDB.loadLibrary();
-      Cache cache = new LRUCache(bytes, -1, false, INDEX_AND_FILTER_SHARE);
-      return new Memory(cache, new WriteBufferManager(bytes / 2, cache));
+      double indexAndFilterShare = isScarce ? 0.25 : 0.1;
+      Cache cache = new LRUCache(bytes, isScarce ? 0 : -1, false, indexAndFilterShare);
+      return new Memory(bytes, isScarce, cache, new WriteBufferManager(bytes / 2, cache));
+    }
+
+    /** Returns the settings that keep an application's stores within this memory. */
+    public Map<String, Object> settings() {
+      return Map.of(
+          StreamsConfig.ROCKSDB_CONFIG_SETTER_CLASS_CONFIG, TunedRocksDb.class, MEMORY, this);
     }
 
     @Override
@@ -46,9 +60,18 @@ public final class TunedRocksDb implements RocksDBConfigSetter {
     table.setCacheIndexAndFilterBlocks(true);
     table.setCacheIndexAndFilterBlocksWithHighPriority(true);
     table.setPinTopLevelIndexAndFilter(true);
+    if (memory.isScarce()) {
+      table.setIndexType(IndexType.kTwoLevelIndexSearch);
+      table.setPartitionFilters(true);
+    }
     options.setTableFormatConfig(table);
     options.setWriteBufferManager(memory.writeBuffers());
-    options.setWriteBufferSize(WRITE_BUFFER_BYTES);
+    // A segment that is no longer written keeps its buffer, which must leave room for the others.
+    boolean isSegment = store.contains(".");
+    options.setWriteBufferSize(
+        memory.isScarce()
+            ? Math.min(WRITE_BUFFER_BYTES, memory.bytes() / (isSegment ? 8 : 4))
+            : WRITE_BUFFER_BYTES);
   }
 
   @Override
