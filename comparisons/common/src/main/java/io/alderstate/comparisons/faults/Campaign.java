@@ -4,6 +4,7 @@ import io.alderstate.comparisons.launch.ComparisonException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Random;
 import java.util.regex.Pattern;
@@ -15,9 +16,12 @@ import java.util.stream.Collectors;
  *
  * @param faults how many must take effect; 0 for one of each kind
  * @param only a pattern that finds the kinds to use
+ * @param sizes those that each fault draws from, as far as its kind allows
  */
-record Campaign(@Override long seed, int faults, String only) implements Driver.Exercise {
-  static final List<String> HEADER = List.of("fault", "took effect", "missed");
+record Campaign(@Override long seed, int faults, String only, List<StateSize> sizes)
+    implements Driver.Exercise {
+  static final List<String> HEADER =
+      List.of("fault", "took effect", "missed", "took effect spilled");
 
   private static final Duration INTERVAL = Duration.ofMillis(400);
 
@@ -28,59 +32,93 @@ record Campaign(@Override long seed, int faults, String only) implements Driver.
     final Fault fault;
     int hits;
     int misses;
+    int spilledHits;
 
     Score(Fault fault) {
       this.fault = fault;
     }
   }
 
+  private record Turn(Score score, StateSize size) {}
+
   @Override
   public void run(Rig rig, Target target, List<List<String>> rows) throws Exception {
     List<Score> scores = chosen(target.faults()).stream().map(Score::new).toList();
-    int total = faults == 0 ? scores.size() : faults;
-    target.start(INTERVAL, List.of());
+    Random random = new Random(seed);
+    List<Turn> turns = plan(scores, random);
+    StateSize size = turns.get(0).size;
+    target.start(INTERVAL, size, List.of());
     rig.visitEveryKey();
     target.prepareRestarts();
-    Random random = new Random(seed);
-    List<Score> round = new ArrayList<>(scores);
     try {
-      for (int done = 0; done < total; done++) {
-        if (done % round.size() == 0) {
-          Collections.shuffle(round, random);
-        }
-        Score score = round.get(done % round.size());
+      int done = 0;
+      for (Turn turn : turns) {
         long start = System.nanoTime();
-        inject(rig, score, new Random(random.nextLong()));
+        if (turn.size != size) {
+          size = turn.size;
+          target.restart(size);
+          rig.settle();
+        }
+        inject(rig, target, turn, new Random(random.nextLong()));
         System.out.printf(
-            "%d of %d, %s, %.1f s%n",
-            done + 1, total, score.fault.kind(), (System.nanoTime() - start) / 1e9);
+            "%d of %d, %s, %s, %.1f s%n",
+            ++done, turns.size(), turn.score.fault.kind(), size, (System.nanoTime() - start) / 1e9);
       }
       rig.visitEveryKey();
+      StateMetrics.require(size, rig, target);
+      System.out.printf("At the end: %s.%n", target.metrics());
     } finally {
       scores.forEach(score -> rows.add(row(score.fault.kind(), List.of(score))));
       rows.add(row("all", scores));
     }
   }
 
-  private List<Fault> chosen(List<Fault> all) {
+  private List<Turn> plan(List<Score> scores, Random random) {
+    int total = faults == 0 ? scores.size() : faults;
+    List<Turn> turns = new ArrayList<>();
+    while (turns.size() < total) {
+      List<Score> round = new ArrayList<>(scores);
+      Collections.shuffle(round, random);
+      List<Turn> drawn = new ArrayList<>();
+      for (Score score : round.subList(0, Math.min(round.size(), total - turns.size()))) {
+        List<StateSize> possible = sizesOf(score.fault);
+        drawn.add(new Turn(score, possible.get(random.nextInt(possible.size()))));
+      }
+      // Each change of size takes a restart.
+      drawn.sort(Comparator.comparing(Turn::size));
+      turns.addAll(drawn);
+    }
+    return turns;
+  }
+
+  private List<StateSize> sizesOf(Fault fault) {
+    return sizes.stream().filter(fault.sizes()::contains).toList();
+  }
+
+  private List<Fault> chosen(List<Fault> offered) {
+    List<Fault> all = offered.stream().filter(fault -> !sizesOf(fault).isEmpty()).toList();
     Pattern pattern = Pattern.compile(only);
     List<Fault> chosen = all.stream().filter(f -> pattern.matcher(f.kind()).find()).toList();
     if (chosen.isEmpty()) {
       throw new ComparisonException(
-          "--only matches none of this host's faults. Leave it out with --host, or choose from: %s."
+          "--only matches none of this host's faults for this --state. Leave it out with --host, or choose from: %s."
               .formatted(all.stream().map(Fault::kind).collect(Collectors.joining("; "))));
     }
     return chosen;
   }
 
-  private static void inject(Rig rig, Score score, Random random) throws Exception {
+  private static void inject(Rig rig, Target target, Turn turn, Random random) throws Exception {
+    Score score = turn.score;
     try {
       for (int tries = 0; tries < MAX_MISSES; tries++) {
-        rig.pause(random.nextLong(2 * INTERVAL.toMillis()));
+        StateMetrics.require(turn.size, rig, target);
+        rig.pause(random.nextLong(INTERVAL.toMillis()));
         boolean tookEffect = score.fault.injection().inject(random);
         rig.settle();
+        rig.leftovers().requireDeleted();
         if (tookEffect) {
           score.hits++;
+          score.spilledHits += turn.size == StateSize.SPILLED ? 1 : 0;
           return;
         }
         score.misses++;
@@ -96,6 +134,7 @@ record Campaign(@Override long seed, int faults, String only) implements Driver.
     return List.of(
         label,
         Integer.toString(scores.stream().mapToInt(score -> score.hits).sum()),
-        Integer.toString(scores.stream().mapToInt(score -> score.misses).sum()));
+        Integer.toString(scores.stream().mapToInt(score -> score.misses).sum()),
+        Integer.toString(scores.stream().mapToInt(score -> score.spilledHits).sum()));
   }
 }

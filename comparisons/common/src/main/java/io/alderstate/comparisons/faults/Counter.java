@@ -10,8 +10,10 @@ public final class Counter {
   /** The length of a counter without padding. */
   public static final int BYTES = 2 * Long.BYTES + 1;
 
-  /** Makes the files of {@link Measure#KEY} span many blocks, so a fault can land inside one. */
-  private static final int KEY_PADDING = 100;
+  /**
+   * The length of a counter of {@link Measure#KEY}, padded to make up {@link StateSize#SPILLED}.
+   */
+  public static final int KEY_BYTES = 530;
 
   private static final Measure[] MEASURES = Measure.values();
 
@@ -19,7 +21,7 @@ public final class Counter {
 
   @SuppressWarnings("EnumOrdinal") // No counter outlives the run that wrote it.
   public static byte[] of(Measure measure, long event, long count) {
-    byte[] counter = new byte[BYTES + (measure == Measure.KEY ? KEY_PADDING : 0)];
+    byte[] counter = new byte[measure == Measure.KEY ? KEY_BYTES : BYTES];
     new SplittableRandom(event).nextBytes(counter);
     ByteBuffer.wrap(counter).putLong(count).putLong(event).put((byte) measure.ordinal());
     return counter;

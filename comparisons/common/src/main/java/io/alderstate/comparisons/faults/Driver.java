@@ -48,7 +48,10 @@ public final class Driver {
       String checked =
           "%,d results of %,d events checked, none lost or doubled. "
               .formatted(rig.ledger().results(), rig.ledger().checked());
-      return new Outcome(rows, true, checked + target.coverage());
+      long deleted = rig.leftovers().deleted();
+      String cleaned =
+          deleted == 0 ? "" : " Files left by kill -9, all deleted: %,d.".formatted(deleted);
+      return new Outcome(rows, true, checked + target.coverage() + cleaned);
     } catch (Exception failure) {
       String message = failure.getMessage();
       if (!(failure instanceof ComparisonException)) {

@@ -2,6 +2,7 @@ package io.alderstate.comparisons.faults;
 
 import io.alderstate.comparisons.launch.Commands;
 import java.io.IOException;
+import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -26,6 +27,13 @@ public final class FaultsCommand implements Callable<Integer> {
   @Option(names = "--only", paramLabel = "REGEX", description = "Chooses among the kinds.")
   private Pattern only = Pattern.compile("");
 
+  @Option(
+      names = "--state",
+      paramLabel = "SIZE",
+      description =
+          "spilled, at five times the memory limit, or in-memory. Default: each fault draws one.")
+  private @Nullable StateSize size;
+
   @Mixin private SideBySide sideBySide = new SideBySide();
 
   @Override
@@ -39,6 +47,9 @@ public final class FaultsCommand implements Callable<Integer> {
         Campaign.HEADER,
         host ->
             new Campaign(
-                sideBySide.seed(), total / hosts + (host < total % hosts ? 1 : 0), only.pattern()));
+                sideBySide.seed(),
+                total / hosts + (host < total % hosts ? 1 : 0),
+                only.pattern(),
+                size == null ? List.of(StateSize.values()) : List.of(size)));
   }
 }

@@ -47,6 +47,7 @@ public final class QuickJvm {
   public static List<String> serverOptions() {
     List<String> options = new ArrayList<>(OPTIONS);
     options.addAll(List.of("-Xmx512m", LOGGING));
+    options.addAll(List.of("-XX:+UnlockDiagnosticVMOptions", "-XX:-BytecodeVerificationRemote"));
     return options;
   }
 

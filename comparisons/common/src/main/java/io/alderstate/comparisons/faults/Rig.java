@@ -7,6 +7,7 @@ import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
@@ -19,8 +20,14 @@ public final class Rig {
   /** Events a second. */
   public static final int RATE = 500;
 
-  /** The input waits when it is this far ahead of the results. */
+  /** The input waits when it is this far ahead of the results, as it soon is while a JVM starts. */
+  private static final int BACKLOG = 1500;
+
+  /** The same in a rush. */
   private static final int MAX_BACKLOG = 5000;
+
+  /** This many later events close the windows of an event and fire its timers. */
+  private static final int EVENTS_TO_CLOSE = 600;
 
   private static final Duration POLL = Duration.ofMillis(40);
 
@@ -28,6 +35,7 @@ public final class Rig {
   private final Events events;
   private final Ledger ledger;
   private final Duration patience;
+  private final Leftovers leftovers = new Leftovers();
   private final Map<Process, String> watched = new ConcurrentHashMap<>();
   private volatile @Nullable Throwable helperFailure;
 
@@ -55,11 +63,17 @@ public final class Rig {
     return ledger;
   }
 
+  public Leftovers leftovers() {
+    return leftovers;
+  }
+
   /** Returns the number of events that the job may read by now. */
   public synchronized long released() {
     long now = System.nanoTime();
     double paced = released + (now - releasedAt) * 1e-9 * RATE;
-    released = Math.min(Math.max(paced, (double) rushTo), (double) ledger.checked() + MAX_BACKLOG);
+    long checked = ledger.checked();
+    released = Math.max(released, Math.min(paced, (double) checked + BACKLOG));
+    released = Math.max(released, (double) Math.min(rushTo, checked + MAX_BACKLOG));
     releasedAt = now;
     return (long) released;
   }
@@ -67,16 +81,40 @@ public final class Rig {
   /** Waits for the results of an event that is released after this call, and of all before it. */
   public void settle() {
     long next = released();
+    rushTo(next + EVENTS_TO_CLOSE);
     await("the job to catch up", () -> ledger.checked() > next);
   }
 
   /** Sends an event of every key as fast as the job takes them, and waits for the results. */
   public void visitEveryKey() {
     long end = released() + Events.ROUND;
-    synchronized (this) {
-      rushTo = end;
-    }
+    rushTo(end);
     await("the count of every key", () -> ledger.checked() >= end);
+  }
+
+  /** Like {@link #visitEveryKey}, but ends early, with true, on {@code condition}. */
+  public boolean hurryUntil(BooleanSupplier condition) {
+    long end = released() + Events.ROUND;
+    await(
+        "the count of every key",
+        () -> {
+          rushTo(Math.min(end, ledger.checked() + BACKLOG));
+          return condition.getAsBoolean() || ledger.checked() >= end;
+        });
+    return condition.getAsBoolean();
+  }
+
+  /** Returns false if {@code condition} has not held within {@code time}. */
+  public boolean awaitAtMost(Duration time, BooleanSupplier condition) {
+    long end = System.nanoTime() + time.toNanos();
+    AtomicBoolean held = new AtomicBoolean();
+    await(
+        "a pause to end",
+        () -> {
+          held.set(condition.getAsBoolean());
+          return held.get() || System.nanoTime() - end >= 0;
+        });
+    return held.get();
   }
 
   public void await(String what, BooleanSupplier condition) {
@@ -134,6 +172,10 @@ public final class Rig {
 
   void killAll() {
     watched.keySet().forEach(this::kill);
+  }
+
+  private synchronized void rushTo(long event) {
+    rushTo = event;
   }
 
   private void requireHealth() {

@@ -15,7 +15,12 @@ public interface Target extends AutoCloseable {
    * @param interval between checkpoints or local snapshots
    * @param jvmArgs for each JVM that holds state
    */
-  void start(Duration interval, List<String> jvmArgs) throws Exception;
+  void start(Duration interval, StateSize size, List<String> jvmArgs) throws Exception;
+
+  /** Starts the tasks again in the same JVM. The limit holds for later JVMs too. */
+  void restart(StateSize size);
+
+  StateMetrics metrics();
 
   /** Replaces the JVM that holds the state by one that starts faster; see {@link QuickJvm}. */
   void prepareRestarts() throws Exception;
@@ -25,7 +30,7 @@ public interface Target extends AutoCloseable {
   /** The log of the JVM that holds the state. */
   Path log();
 
-  /** The directories of checkpoints and local snapshots. */
+  /** The directories of checkpoints, local snapshots and spill files. */
   List<Path> storage();
 
   /** How often the job has begun to run. */

@@ -2,16 +2,23 @@ package io.alderstate.comparisons.faults;
 
 import com.sun.management.UnixOperatingSystemMXBean;
 import io.alderstate.comparisons.launch.ProcessLog;
+import java.io.File;
+import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.lang.management.MemoryPoolMXBean;
 import java.lang.management.MemoryType;
+import java.nio.file.Files;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 
-/** What a JVM uses at one moment. It prints these into its log, if its options ask for that. */
-public record Vitals(long liveHeap, long openFiles, long threads) {
+/**
+ * What a JVM uses at one moment. It prints these into its log, if its options ask for that.
+ *
+ * @param openSortedFiles also those that have been deleted; only Linux tells them from the others
+ */
+public record Vitals(long liveHeap, long openSortedFiles, long otherOpenFiles, long threads) {
   private static final String PERIOD = "alder.vitals.ms";
   private static final String PREFIX = "vitals ";
   private static final AtomicBoolean STARTED = new AtomicBoolean();
@@ -34,7 +41,15 @@ public record Vitals(long liveHeap, long openFiles, long threads) {
               while (true) {
                 LockSupport.parkNanos(Duration.ofMillis(millis).toNanos());
                 Vitals now = measure();
-                System.out.println(PREFIX + now.liveHeap + " " + now.openFiles + " " + now.threads);
+                System.out.println(
+                    PREFIX
+                        + now.liveHeap
+                        + " "
+                        + now.openSortedFiles
+                        + " "
+                        + now.otherOpenFiles
+                        + " "
+                        + now.threads);
               }
             },
             "vitals");
@@ -48,20 +63,43 @@ public record Vitals(long liveHeap, long openFiles, long threads) {
         .lines()
         .filter(line -> line.startsWith(PREFIX))
         .map(line -> line.split(" ", -1))
-        .map(f -> new Vitals(Long.parseLong(f[1]), Long.parseLong(f[2]), Long.parseLong(f[3])))
+        .map(
+            f ->
+                new Vitals(
+                    Long.parseLong(f[1]),
+                    Long.parseLong(f[2]),
+                    Long.parseLong(f[3]),
+                    Long.parseLong(f[4])))
         .toList();
   }
 
-  private static Vitals measure() {
+  static Vitals measure() {
     System.gc();
     long live = 0;
     for (MemoryPoolMXBean pool : ManagementFactory.getMemoryPoolMXBeans()) {
       live += pool.getType() == MemoryType.HEAP ? pool.getCollectionUsage().getUsed() : 0;
     }
-    return new Vitals(
-        live,
-        ManagementFactory.getPlatformMXBean(UnixOperatingSystemMXBean.class)
-            .getOpenFileDescriptorCount(),
-        ManagementFactory.getThreadMXBean().getThreadCount());
+    long threads = ManagementFactory.getThreadMXBean().getThreadCount();
+    File[] descriptors = new File("/proc/self/fd").listFiles();
+    if (descriptors == null) {
+      var system = ManagementFactory.getPlatformMXBean(UnixOperatingSystemMXBean.class);
+      return new Vitals(live, 0, system.getOpenFileDescriptorCount(), threads);
+    }
+    long sorted = 0;
+    long others = 0;
+    for (File descriptor : descriptors) {
+      try {
+        if (Files.readSymbolicLink(descriptor.toPath())
+            .toString()
+            .contains(SpillFaults.SORTED_FILE)) {
+          sorted++;
+        } else {
+          others++;
+        }
+      } catch (IOException closed) {
+        // It is open no longer.
+      }
+    }
+    return new Vitals(live, sorted, others, threads);
   }
 }

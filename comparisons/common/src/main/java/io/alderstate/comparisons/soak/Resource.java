@@ -3,10 +3,11 @@ package io.alderstate.comparisons.soak;
 /** What must level off, and by how much it may grow from the middle third to the last. */
 enum Resource {
   HEAP("live heap, KiB", 1024, 512),
-  OPEN_FILES("open files", 1, 2),
+  OPEN_SORTED_FILES("open sorted files", 1, 10),
+  OPEN_FILES("other open files", 1, 2),
   THREADS("threads", 1, 2),
-  STORED_BYTES("stored, KiB", 1024, 256),
-  STORED_FILES("stored files", 1, 10);
+  STORED_BYTES("stored, KiB", 1024, 1024),
+  STORED_FILES("stored files", 1, 20);
 
   final String label;
   final long unit;

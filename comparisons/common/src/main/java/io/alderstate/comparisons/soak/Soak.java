@@ -3,14 +3,21 @@ package io.alderstate.comparisons.soak;
 import io.alderstate.comparisons.faults.Disk;
 import io.alderstate.comparisons.faults.Driver;
 import io.alderstate.comparisons.faults.Rig;
+import io.alderstate.comparisons.faults.StateMetrics;
+import io.alderstate.comparisons.faults.StateSize;
 import io.alderstate.comparisons.faults.Target;
 import io.alderstate.comparisons.faults.Vitals;
 import io.alderstate.comparisons.launch.ComparisonException;
 import io.alderstate.comparisons.launch.ProcessLog;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
@@ -19,7 +26,7 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
 /** Lets one host run at a fixed rate, and samples what it uses. */
-record Soak(@Override long seed, int minutes) implements Driver.Exercise {
+record Soak(@Override long seed, int minutes, StateSize size) implements Driver.Exercise {
   static final List<String> HEADER =
       List.of("resource", "middle third", "last third", "may grow by", "peak", "result");
 
@@ -31,12 +38,12 @@ record Soak(@Override long seed, int minutes) implements Driver.Exercise {
   /** Not a multiple of the interval, so that the samples meet every phase of a checkpoint. */
   private static final long STORAGE_PERIOD_MS = 730;
 
-  private record Stored(long bytes, long files) {}
+  record Stored(long bytes, long files) {}
 
   @Override
   public void run(Rig rig, Target target, List<List<String>> rows) throws Exception {
     Duration period = Duration.ofMinutes(minutes).dividedBy(VITALS_SAMPLES);
-    target.start(INTERVAL, Vitals.options(period));
+    target.start(INTERVAL, size, Vitals.options(period));
     rig.visitEveryKey();
     long starts = target.starts();
     ProcessLog log = ProcessLog.fromNow(target.log());
@@ -45,10 +52,13 @@ record Soak(@Override long seed, int minutes) implements Driver.Exercise {
     for (int minute = 1; minute <= minutes; minute++) {
       while (System.nanoTime() - start < TimeUnit.MINUTES.toNanos(minute)) {
         rig.pause(STORAGE_PERIOD_MS);
-        stored.add(stored(target));
+        stored.add(stored(target.storage()));
       }
       rig.settle();
-      System.out.printf("minute %d of %d, %,d events%n", minute, minutes, rig.ledger().checked());
+      StateMetrics.require(size, rig, target);
+      System.out.printf(
+          "minute %d of %d, %,d events, %s%n",
+          minute, minutes, rig.ledger().checked(), target.metrics());
     }
     List<Vitals> vitals = Vitals.in(log);
     rig.visitEveryKey();
@@ -58,7 +68,8 @@ record Soak(@Override long seed, int minutes) implements Driver.Exercise {
     }
     Map<Resource, LongStream> samples = new EnumMap<>(Resource.class);
     samples.put(Resource.HEAP, each(vitals, Vitals::liveHeap));
-    samples.put(Resource.OPEN_FILES, each(vitals, Vitals::openFiles));
+    samples.put(Resource.OPEN_SORTED_FILES, each(vitals, Vitals::openSortedFiles));
+    samples.put(Resource.OPEN_FILES, each(vitals, Vitals::otherOpenFiles));
     samples.put(Resource.THREADS, each(vitals, Vitals::threads));
     samples.put(Resource.STORED_BYTES, each(stored, Stored::bytes));
     samples.put(Resource.STORED_FILES, each(stored, Stored::files));
@@ -90,8 +101,17 @@ record Soak(@Override long seed, int minutes) implements Driver.Exercise {
     return samples.stream().mapToLong(figure);
   }
 
-  private static Stored stored(Target target) {
-    List<Path> files = target.storage().stream().flatMap(d -> Disk.files(d).stream()).toList();
-    return new Stored(files.stream().mapToLong(f -> f.toFile().length()).sum(), files.size());
+  /** Counts a file once, however many hard links it has. */
+  static Stored stored(List<Path> directories) throws IOException {
+    Map<Object, Long> lengths = new HashMap<>();
+    for (Path file : directories.stream().flatMap(d -> Disk.files(d).stream()).toList()) {
+      try {
+        BasicFileAttributes attributes = Files.readAttributes(file, BasicFileAttributes.class);
+        lengths.put(attributes.fileKey() == null ? file : attributes.fileKey(), attributes.size());
+      } catch (NoSuchFileException deleted) {
+        // It takes no space now.
+      }
+    }
+    return new Stored(lengths.values().stream().mapToLong(Long::longValue).sum(), lengths.size());
   }
 }

@@ -1,6 +1,7 @@
 package io.alderstate.comparisons.soak;
 
 import io.alderstate.comparisons.faults.SideBySide;
+import io.alderstate.comparisons.faults.StateSize;
 import io.alderstate.comparisons.launch.Commands;
 import java.io.IOException;
 import java.util.concurrent.Callable;
@@ -22,11 +23,17 @@ public final class SoakCommand implements Callable<Integer> {
       description = "How long to run. The first third is the warm-up. Default: 20.")
   private int minutes = 20;
 
+  @Option(
+      names = "--state",
+      paramLabel = "SIZE",
+      description = "spilled, at five times the memory limit, or in-memory. Default: spilled.")
+  private StateSize size = StateSize.SPILLED;
+
   @Mixin private SideBySide sideBySide = new SideBySide();
 
   @Override
   public Integer call() throws IOException, InterruptedException {
     Commands.requireAtLeast("--minutes", minutes, 1);
-    return sideBySide.run(Soak.HEADER, host -> new Soak(sideBySide.seed(), minutes));
+    return sideBySide.run(Soak.HEADER, host -> new Soak(sideBySide.seed(), minutes, size));
   }
 }

@@ -6,10 +6,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.alderstate.comparisons.launch.Jvm;
 import io.alderstate.comparisons.launch.ProcessLog;
 import io.alderstate.comparisons.trial.TrialProcess;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Predicate;
@@ -19,6 +21,8 @@ import org.junit.jupiter.api.io.TempDir;
 class CampaignTest {
   private static final Duration PATIENCE = Duration.ofMinutes(2);
 
+  private static final Campaign SPILLED = new Campaign(1, 0, "", List.of(StateSize.SPILLED));
+
   @TempDir Path directory;
   private final List<List<String>> rows = new ArrayList<>();
 
@@ -27,7 +31,29 @@ class CampaignTest {
     AtomicInteger tries = new AtomicInteger();
     run(job -> tries.incrementAndGet() > 1);
 
-    assertThat(rows).containsExactly(List.of("blow", "1", "1"), List.of("all", "1", "1"));
+    assertThat(rows).containsExactly(List.of("blow", "1", "1", "1"), List.of("all", "1", "1", "1"));
+  }
+
+  @Test
+  void eachKindRunsOnlyOnStateOfItsSize() throws Exception {
+    Rig rig = rig(PATIENCE);
+    try (Target target = new ModelTarget(rig, job -> true)) {
+      new Campaign(1, 0, "", List.of(StateSize.values())).run(rig, target, rows);
+    }
+
+    assertThat(rows).contains(List.of("blow", "1", "0", "1"), List.of("warning", "1", "0", "0"));
+  }
+
+  @Test
+  void fileLeftByAKillFailsTheRun() throws Exception {
+    Path left = Files.createFile(directory.resolve("left"));
+    Rig rig = rig(PATIENCE);
+    rig.leftovers().add(List.of(left, directory.resolve("deleted")));
+
+    try (Target target = new ModelTarget(rig, job -> true)) {
+      assertThatThrownBy(() -> SPILLED.run(rig, target, rows))
+          .hasMessageContainingAll("1 of the files that kill -9 left", left.toString());
+    }
   }
 
   @Test
@@ -82,7 +108,7 @@ class CampaignTest {
   private void run(Predicate<ModelJob> blow) throws Exception {
     Rig rig = rig(PATIENCE);
     try (Target target = new ModelTarget(rig, blow)) {
-      new Campaign(1, 1, "").run(rig, target, rows);
+      SPILLED.run(rig, target, rows);
     }
   }
 
@@ -106,6 +132,7 @@ class CampaignTest {
     private final ModelJob job;
     private final Predicate<ModelJob> blow;
     private volatile boolean closed;
+    private StateSize size = StateSize.SPILLED;
 
     ModelTarget(Rig rig, Predicate<ModelJob> blow) {
       this.rig = rig;
@@ -114,7 +141,8 @@ class CampaignTest {
     }
 
     @Override
-    public void start(Duration interval, List<String> jvmArgs) {
+    public void start(Duration interval, StateSize size, List<String> jvmArgs) {
+      this.size = size;
       rig.inBackground(
           "job",
           () -> {
@@ -136,7 +164,21 @@ class CampaignTest {
 
     @Override
     public List<Fault> faults() {
-      return List.of(new Fault("blow", random -> strike()));
+      return List.of(
+          new Fault(
+              "blow", Set.of(StateSize.SPILLED), random -> size == StateSize.SPILLED && strike()),
+          new Fault("warning", Set.of(StateSize.IN_MEMORY), random -> size == StateSize.IN_MEMORY));
+    }
+
+    @Override
+    public void restart(StateSize size) {
+      this.size = size;
+    }
+
+    @Override
+    public StateMetrics metrics() {
+      long bytes = (long) Events.KEYS * Counter.KEY_BYTES;
+      return new StateMetrics(bytes, Math.min(bytes, size.limit()), bytes, 0.5);
     }
 
     @Override

@@ -3,6 +3,9 @@ package io.alderstate.comparisons.soak;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -10,6 +13,7 @@ import java.util.Random;
 import java.util.function.LongUnaryOperator;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 /** Each series is 20 minutes of samples, as a function of the second. */
 class SoakTest {
@@ -40,8 +44,8 @@ class SoakTest {
   }
 
   @Test
-  void kibibyteLeftByEachCheckpointIsCaughtUnderTheSawtooth() {
-    assertThatThrownBy(() -> judge(Resource.STORED_BYTES, second -> chain(second) + second * 1024))
+  void smallFileLeftByEachCheckpointIsCaughtUnderTheSawtooth() {
+    assertThatThrownBy(() -> judge(Resource.STORED_BYTES, second -> chain(second) + second * 4096))
         .hasMessageStartingWith("GROWS");
   }
 
@@ -51,6 +55,24 @@ class SoakTest {
       assertThatThrownBy(() -> judge(resource, second -> 40 + random.nextInt(3) + second / 120))
           .hasMessageStartingWith("GROWS");
     }
+  }
+
+  @Test
+  void sortedFileLeftOpenEveryTwentySecondsIsCaught() {
+    assertThatThrownBy(
+            () ->
+                judge(Resource.OPEN_SORTED_FILES, second -> 40 + random.nextInt(20) + second / 20))
+        .hasMessage("GROWS: open sorted files.");
+  }
+
+  @Test
+  void storageCountsAHardLinkedFileOnce(@TempDir Path directory) throws IOException {
+    Path spill = Files.createDirectory(directory.resolve("spill"));
+    Path snapshot = Files.createDirectory(directory.resolve("snapshot"));
+    Files.createLink(snapshot.resolve("a"), Files.write(spill.resolve("a"), new byte[100]));
+    Files.write(spill.resolve("b"), new byte[10]);
+
+    assertThat(Soak.stored(List.of(spill, snapshot))).isEqualTo(new Soak.Stored(110, 2));
   }
 
   @Test

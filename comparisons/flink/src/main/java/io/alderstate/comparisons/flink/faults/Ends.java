@@ -42,9 +42,14 @@ final class Ends {
     return starts.get();
   }
 
+  /** Makes the running job throw. */
+  void beginToFailJob() {
+    doomedStart = starts.get();
+  }
+
   /** Makes the running job throw, and waits until Flink starts it again. */
   void failJob() {
-    doomedStart = starts.get();
+    beginToFailJob();
     rig.await("the job to restart", () -> starts.get() > doomedStart);
   }
 

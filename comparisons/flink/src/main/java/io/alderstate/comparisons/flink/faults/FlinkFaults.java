@@ -4,6 +4,8 @@ import io.alderstate.comparisons.faults.Damage;
 import io.alderstate.comparisons.faults.Disk;
 import io.alderstate.comparisons.faults.Fault;
 import io.alderstate.comparisons.faults.Rig;
+import io.alderstate.comparisons.faults.SpillFaults;
+import io.alderstate.comparisons.faults.StateSize;
 import io.alderstate.comparisons.flink.faults.Storage.Access;
 import io.alderstate.comparisons.flink.faults.Storage.Purpose;
 import io.alderstate.comparisons.launch.ComparisonException;
@@ -15,6 +17,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -29,6 +32,9 @@ import java.util.regex.Pattern;
 final class FlinkFaults {
   private static final Pattern COMPLETED = Pattern.compile(FlinkTarget.COMPLETED + "(\\d+)");
 
+  /** Long enough for a kill to meet every phase of the next checkpoint. */
+  private static final long LONGEST_PAUSE_MS = 800;
+
   /** A restore opens at least one file for each of the four keyed operators. */
   private static final int FILES_RESTORED = 4;
 
@@ -42,12 +48,14 @@ final class FlinkFaults {
   private final FlinkTarget target;
   private final Storage storage;
   private final Ends ends;
+  private final SpillFaults spilling;
 
   FlinkFaults(Rig rig, FlinkTarget target, Storage storage, Ends ends) {
     this.rig = rig;
     this.target = target;
     this.storage = storage;
     this.ends = ends;
+    this.spilling = new SpillFaults(rig, target);
   }
 
   List<Fault> all() {
@@ -57,7 +65,7 @@ final class FlinkFaults {
     faults.add(new Fault("kill -9 during a restore", this::killDuringRestore));
     faults.add(new Fault("failing checkpoint storage", this::failStorage));
     faults.add(new Fault("slow checkpoint storage", this::slowStorage));
-    faults.add(new Fault("full local disk", this::fillDisk));
+    faults.add(new Fault("full local disk", Set.of(StateSize.IN_MEMORY), this::fillDisk));
     for (Damage damage : Damage.values()) {
       faults.add(new Fault(damage + " local copy", random -> damageLocalCopy(damage, random)));
     }
@@ -65,28 +73,39 @@ final class FlinkFaults {
       faults.add(
           new Fault(damage + " checkpoint file", random -> damageCheckpoint(damage, random)));
     }
-    return faults;
+    faults.addAll(spilling.all());
+    return faults.stream().map(this::afterCheckpoint).toList();
+  }
+
+  /** Otherwise fault after fault would restore the same checkpoint. */
+  private Fault afterCheckpoint(Fault fault) {
+    return new Fault(
+        fault.kind(),
+        fault.sizes(),
+        random -> {
+          target.awaitCheckpoint();
+          return fault.injection().inject(random);
+        });
   }
 
   private boolean kill(Random random) throws IOException {
-    rig.kill(target.taskManager());
-    replaceTaskManager(random);
+    rig.pause(random.nextLong(LONGEST_PAUSE_MS));
+    target.killAndReplace(random);
     return true;
   }
 
   private boolean killDuringUpload(Random random) throws IOException {
     killAt("an upload", nth(random.nextInt(30), Access::isInsideUpload), () -> {});
-    replaceTaskManager(random);
+    target.replaceKilled(random);
     return true;
   }
 
   private boolean killDuringRestore(Random random) throws IOException {
-    target.awaitCheckpoint();
     killAt(
         "a restore",
         nth(random.nextInt(ACCESSES_OF_A_RESTORE), FlinkFaults::isRestoring),
         this::restoreRemotely);
-    replaceTaskManager(random);
+    target.replaceKilled(random);
     return true;
   }
 
@@ -148,25 +167,24 @@ final class FlinkFaults {
     long starts = ends.starts();
     ProcessLog log = ProcessLog.fromNow(target.log());
     // Above a manifest, and below what a merge of the files of one operator writes.
-    Disk.fill(target.taskManager(), random.nextLong(16 << 10, 48 << 10));
+    Disk.fill(target.process(), random.nextLong(16 << 10, 48 << 10));
     rig.await("a local file to fail", () -> log.has("goes on without local files"));
     target.awaitCheckpoint();
     target.awaitCheckpoint();
     requireNoRestartSince(starts);
     // Until a restored task has loaded its files, it depends on the disk.
-    target.allowFailure("File too large");
+    target.allowFailure(SpillFaults.DISK_FULL);
     ends.failJob();
     rig.settle();
-    Disk.free(target.taskManager());
+    Disk.free(target.process());
     return true;
   }
 
   /**
    * The evidence is the log of a restore that names the file, and turns to the storage. A flipped
-   * bit shows only when the file is loaded, which fails the task once more before that restore.
+   * bit shows only when its block is read, which fails the task once more before that restore.
    */
   private boolean damageLocalCopy(Damage damage, Random random) throws IOException {
-    target.awaitCheckpoint();
     storage.refuseCheckpoints(true);
     try {
       String directory = "/chk_" + lastCheckpoint() + "/";
@@ -177,13 +195,15 @@ final class FlinkFaults {
       }
       Path file = files.get(random.nextInt(files.size()));
       ProcessLog log = ProcessLog.fromNow(target.log());
-      if (damage == Damage.FLIPPED
-          && String.valueOf(file.getFileName()).startsWith("alder-sorted-")) {
-        target.allowFailure(file.getFileName() + "\" is damaged");
+      // The running task has the same file open, through a hard link, and may read it first.
+      if (String.valueOf(file.getFileName()).startsWith(SpillFaults.SORTED_FILE)) {
+        target.allowDamage(file);
       }
+      byte[] original = Files.readAllBytes(file);
       damage.apply(file, random);
       ends.failJob();
       rig.settle();
+      spilling.provokeRead(file, original, log);
       return log.has("will retry while more alternatives") && log.has(file.toString());
     } catch (NoSuchFileException replacedByANewerCheckpoint) {
       return false;
@@ -194,7 +214,6 @@ final class FlinkFaults {
 
   /** Damages a file just as a restore opens it, and puts it back once it has been refused. */
   private boolean damageCheckpoint(Damage damage, Random random) throws IOException {
-    target.awaitCheckpoint();
     ProcessLog log = ProcessLog.fromNow(target.log());
     CompletableFuture<Original> damaged = new CompletableFuture<>();
     Predicate<Access> chosen =
@@ -239,16 +258,9 @@ final class FlinkFaults {
         });
     cause.run();
     rig.await(phase, held::isDone);
-    rig.kill(target.taskManager());
+    rig.kill(target.process());
     killed.complete(true);
     storage.heal();
-  }
-
-  private void replaceTaskManager(Random random) throws IOException {
-    if (random.nextBoolean()) {
-      target.loseDisk();
-    }
-    target.startTaskManager();
   }
 
   /** Fails the job, and has it restore from checkpoint storage and not from local copies. */

@@ -4,11 +4,14 @@ import io.alderstate.comparisons.faults.Disk;
 import io.alderstate.comparisons.faults.Fault;
 import io.alderstate.comparisons.faults.QuickJvm;
 import io.alderstate.comparisons.faults.Rig;
-import io.alderstate.comparisons.faults.Target;
+import io.alderstate.comparisons.faults.SpillFaults;
+import io.alderstate.comparisons.faults.SpillingJob;
+import io.alderstate.comparisons.faults.StateMetrics;
+import io.alderstate.comparisons.faults.StateSize;
+import io.alderstate.comparisons.faults.WatcherClient;
 import io.alderstate.comparisons.flink.cluster.FlinkCluster;
 import io.alderstate.comparisons.launch.ComparisonException;
 import io.alderstate.comparisons.launch.ProcessLog;
-import io.alderstate.flink.AlderStateBackendFactory;
 import java.io.File;
 import java.io.IOException;
 import java.net.URISyntaxException;
@@ -18,15 +21,17 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.flink.configuration.Configuration;
 import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
 import org.apache.flink.util.FileUtils;
 
 /** A JobManager and a TaskManager, with incremental checkpoints and local recovery. */
-public final class FlinkTarget implements Target {
+public final class FlinkTarget implements SpillingJob {
   static final String COMPLETED = "Completed checkpoint ";
 
   private static final String TASK_MANAGER = "taskmanager";
@@ -40,9 +45,11 @@ public final class FlinkTarget implements Target {
   private final Ends ends;
   private final FlinkCluster cluster;
   private final Path workingDirectory;
+  private final WatcherClient watcher;
 
   private List<String> jvmArgs = List.of();
   private List<File> jobManagersJars = List.of();
+  private StateSize size = StateSize.SPILLED;
   private int launches;
 
   /** What the error of a task may say if a fault is to blame. */
@@ -53,12 +60,14 @@ public final class FlinkTarget implements Target {
     jvm = new QuickJvm(rig.directory().resolve("lib"));
     storage = new Storage(rig);
     ends = new Ends(rig);
-    cluster = new FlinkCluster(rig.directory(), jvm.jvm(), settings(storage));
+    cluster = new FlinkCluster(rig.directory(), jvm.jvm(), settings(rig, storage));
+    watcher = new WatcherClient(rig);
     workingDirectory = rig.directory().resolve("tm_" + TASK_MANAGER);
   }
 
   @Override
-  public void start(Duration interval, List<String> jvmArgs) throws Exception {
+  public void start(Duration interval, StateSize size, List<String> jvmArgs) throws Exception {
+    this.size = size;
     this.jvmArgs = jvmArgs;
     cluster.startJobManager(QuickJvm.serverOptions());
     rig.watch(FlinkCluster.JOB_MANAGER, cluster.process(FlinkCluster.JOB_MANAGER));
@@ -66,7 +75,7 @@ public final class FlinkTarget implements Target {
     startTaskManager();
     StreamExecutionEnvironment env =
         StreamExecutionEnvironment.createRemoteEnvironment(
-            FlinkCluster.HOST, cluster.restPort(), Configuration.fromMap(settings(storage)));
+            FlinkCluster.HOST, cluster.restPort(), Configuration.fromMap(settings(rig, storage)));
     env.setParallelism(1).enableCheckpointing(interval.toMillis());
     CountingJob.define(env, rig.events(), ends);
     env.executeAsync("counts");
@@ -79,9 +88,21 @@ public final class FlinkTarget implements Target {
     awaitCheckpoint();
     ends.failJob();
     rig.settle();
-    rig.halt(taskManager());
+    rig.halt(process());
     startTaskManager();
     rig.settle();
+  }
+
+  @Override
+  public void restart(StateSize size) {
+    this.size = size;
+    watcher.resize(size);
+    ends.failJob();
+  }
+
+  @Override
+  public StateMetrics metrics() {
+    return watcher.metrics();
   }
 
   @Override
@@ -96,7 +117,7 @@ public final class FlinkTarget implements Target {
 
   @Override
   public List<Path> storage() {
-    return List.of(storage.root(), workingDirectory.resolve("localState"));
+    return List.of(storage.root(), workingDirectory.resolve("localState"), spillDirectory(rig));
   }
 
   @Override
@@ -120,24 +141,75 @@ public final class FlinkTarget implements Target {
     cluster.close();
   }
 
-  Process taskManager() {
+  @Override
+  public Process process() {
     return cluster.process(TASK_MANAGER);
   }
+
+  @Override
+  public WatcherClient watcher() {
+    return watcher;
+  }
+
+  @Override
+  public void killAndReplace(Random random) throws IOException {
+    rig.kill(process());
+    replaceKilled(random);
+  }
+
+  @Override
+  public void beginRestart() {
+    ends.beginToFailJob();
+  }
+
+  @Override
+  public List<Path> spillFiles() {
+    return Disk.files(spillDirectory(rig)).stream()
+        .filter(file -> String.valueOf(file.getFileName()).startsWith(SpillFaults.SORTED_FILE))
+        .toList();
+  }
+
+  @Override
+  public void allowFailure(String text) {
+    plannedFailures.add(text);
+  }
+
+  @Override
+  public void allowDamage(Path file) {
+    allowFailure(file.getFileName() + "\" is damaged");
+  }
+
+  @Override
+  public List<String> failures(ProcessLog log) {
+    return Stream.of(LOG_ENTRY.split(log.text(), -1))
+        .filter(entry -> entry.contains("switched from RUNNING to FAILED"))
+        .toList();
+  }
+
+  /** Flink's restart strategy does it. */
+  @Override
+  public void recover() {}
 
   Path jobManagerLog() {
     return cluster.log(FlinkCluster.JOB_MANAGER);
   }
 
-  void startTaskManager() throws IOException {
-    // A killed JVM leaves 20 MB of these behind.
-    unpackedJars().stream().filter(jar -> !jobManagersJars.contains(jar)).forEach(File::delete);
-    rig.watch(TASK_MANAGER, cluster.startTaskManager(TASK_MANAGER, jvm.options(jvmArgs)));
-    launches++;
+  /** Half of the new TaskManagers have no local copies, as if they ran on another machine. */
+  void replaceKilled(Random random) throws IOException {
+    rig.leftovers().add(Disk.files(spillDirectory(rig)));
+    if (random.nextBoolean()) {
+      FileUtils.deleteDirectory(workingDirectory.toFile());
+    }
+    startTaskManager();
   }
 
-  /** Leaves the next TaskManager nothing of the dead one's, as if it ran on another machine. */
-  void loseDisk() throws IOException {
-    FileUtils.deleteDirectory(workingDirectory.toFile());
+  private void startTaskManager() throws IOException {
+    // A killed JVM leaves 20 MB of these behind.
+    unpackedJars().stream().filter(jar -> !jobManagersJars.contains(jar)).forEach(File::delete);
+    List<String> options = jvm.options(jvmArgs);
+    options.addAll(watcher.options(size));
+    rig.watch(TASK_MANAGER, cluster.startTaskManager(TASK_MANAGER, options));
+    launches++;
   }
 
   /** Lists the files that Alder keeps for local recovery. */
@@ -145,11 +217,6 @@ public final class FlinkTarget implements Target {
     return Disk.files(workingDirectory.resolve("localState")).stream()
         .filter(file -> workingDirectory.relativize(file).toString().contains("/alder-"))
         .toList();
-  }
-
-  /** Lets a running task fail with an error that says {@code text}. */
-  void allowFailure(String text) {
-    plannedFailures.add(text);
   }
 
   /** Waits until one more checkpoint has completed. */
@@ -160,9 +227,8 @@ public final class FlinkTarget implements Target {
 
   /** Flink heals a failed task by a restart, which would hide an exception from Alder. */
   private void requireOnlyPlannedFailures() {
-    for (String entry : LOG_ENTRY.split(new ProcessLog(log(), 0).text(), -1)) {
-      if (entry.contains("switched from RUNNING to FAILED")
-          && plannedFailures.stream().noneMatch(entry::contains)) {
+    for (String entry : failures(new ProcessLog(log(), 0))) {
+      if (plannedFailures.stream().noneMatch(entry::contains)) {
         throw new ComparisonException(
             "FAILED. A running task failed by itself: "
                 + entry.lines().limit(2).collect(Collectors.joining(" ")));
@@ -175,9 +241,16 @@ public final class FlinkTarget implements Target {
     return jars == null ? List.of() : List.of(jars);
   }
 
-  private static Map<String, String> settings(Storage storage) throws URISyntaxException {
+  /** Not in the working directory, where Flink itself would delete what a kill has left. */
+  private static Path spillDirectory(Rig rig) {
+    return rig.directory().resolve("spill").toAbsolutePath();
+  }
+
+  private static Map<String, String> settings(Rig rig, Storage storage) throws URISyntaxException {
     Map<String, String> settings = new HashMap<>();
-    settings.put("state.backend.type", AlderStateBackendFactory.class.getName());
+    settings.put("state.backend.type", LimitedBackendFactory.class.getName());
+    settings.put("state.backend.alder.local-dirs", spillDirectory(rig).toString());
+    settings.put("metrics.reporter.watcher.factory.class", WatchingReporter.class.getName());
     // So that files are merged every few seconds.
     settings.put("state.backend.alder.max-chain-length", "8");
     settings.put("execution.checkpointing.dir", storage.uri().toString());

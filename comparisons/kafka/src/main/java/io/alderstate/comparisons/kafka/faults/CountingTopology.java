@@ -124,6 +124,7 @@ final class CountingTopology {
     @Override
     public void init(ProcessorContext<String, byte[]> context) {
       super.init(context);
+      System.out.println(Application.TASK_STARTS);
       context.schedule(Duration.ofMillis(200), PunctuationType.STREAM_TIME, this::fire);
     }
 

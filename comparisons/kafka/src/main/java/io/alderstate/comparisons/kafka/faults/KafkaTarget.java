@@ -2,15 +2,16 @@ package io.alderstate.comparisons.kafka.faults;
 
 import static java.util.Objects.requireNonNull;
 
-import io.alderstate.comparisons.faults.Damage;
 import io.alderstate.comparisons.faults.Disk;
 import io.alderstate.comparisons.faults.Fault;
 import io.alderstate.comparisons.faults.QuickJvm;
 import io.alderstate.comparisons.faults.Rig;
-import io.alderstate.comparisons.faults.Target;
+import io.alderstate.comparisons.faults.SpillingJob;
+import io.alderstate.comparisons.faults.StateMetrics;
+import io.alderstate.comparisons.faults.StateSize;
+import io.alderstate.comparisons.faults.WatcherClient;
 import io.alderstate.comparisons.launch.ComparisonException;
 import io.alderstate.comparisons.launch.ProcessLog;
-import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -18,15 +19,15 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
-import java.util.Set;
 import java.util.concurrent.ExecutionException;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A broker and an application, each in its JVM. From start to start the application goes through
  * every mix of: transactional stores or not, workers or not, and short or long transactions.
  */
-public final class KafkaTarget implements Target {
+public final class KafkaTarget implements SpillingJob {
   private static final String LOADED = " loaded ";
   private static final String RELEASED = "released an iterator";
 
@@ -35,11 +36,14 @@ public final class KafkaTarget implements Target {
   private final BrokerProcess broker;
   private final Topics topics;
   private final Path stateDirectory;
+  private final WatcherClient watcher;
 
   private Duration interval = Duration.ZERO;
   private List<String> jvmArgs = List.of();
   private @Nullable Instance instance;
+  private StateSize size = StateSize.SPILLED;
   private int launches;
+  private int modes;
 
   public KafkaTarget(Rig rig) throws IOException, ExecutionException, InterruptedException {
     this.rig = rig;
@@ -47,10 +51,12 @@ public final class KafkaTarget implements Target {
     broker = new BrokerProcess(rig, jvm.jvm());
     topics = new Topics(rig, broker.address());
     stateDirectory = rig.directory().resolve("state");
+    watcher = new WatcherClient(rig);
   }
 
   @Override
-  public void start(Duration interval, List<String> jvmArgs) throws IOException {
+  public void start(Duration interval, StateSize size, List<String> jvmArgs) throws IOException {
+    this.size = size;
     this.interval = interval;
     this.jvmArgs = jvmArgs;
     launch();
@@ -60,6 +66,9 @@ public final class KafkaTarget implements Target {
   @Override
   public void prepareRestarts() throws IOException, InterruptedException {
     awaitSnapshot(CountingTopology.KEYS);
+    // So that the archive has the classes of a restore too.
+    beginRestart();
+    rig.settle();
     rig.halt(instance().process());
     instance().copier().join();
     launch();
@@ -67,19 +76,20 @@ public final class KafkaTarget implements Target {
   }
 
   @Override
+  public void restart(StateSize size) {
+    this.size = size;
+    watcher.resize(size);
+    beginRestart();
+  }
+
+  @Override
+  public StateMetrics metrics() {
+    return watcher.metrics();
+  }
+
+  @Override
   public List<Fault> faults() {
-    List<Fault> faults = new ArrayList<>();
-    faults.add(new Fault("kill -9 at a random moment", random -> kill()));
-    faults.add(new Fault("kill -9 during a snapshot", random -> killDuringSnapshot()));
-    faults.add(new Fault("kill -9 during a restore", this::killDuringRestore));
-    faults.add(new Fault("kill -9 of the broker", random -> killBroker()));
-    faults.add(new Fault("fenced producer", random -> fence()));
-    faults.add(new Fault("full local disk", this::fillDisk));
-    for (Damage damage : Damage.values()) {
-      faults.add(new Fault(damage + " local snapshot", random -> damageSnapshot(damage, random)));
-    }
-    faults.add(new Fault("damaged sorted file", this::damageSortedFile));
-    return faults;
+    return new KafkaFaults(rig, this, broker, topics).all();
   }
 
   @Override
@@ -94,7 +104,7 @@ public final class KafkaTarget implements Target {
 
   @Override
   public long starts() {
-    return new ProcessLog(log(), 0).count(Application.RUNNING);
+    return new ProcessLog(log(), 0).count(Application.TASK_STARTS);
   }
 
   @Override
@@ -108,8 +118,8 @@ public final class KafkaTarget implements Target {
     if (launches == 1 && released == 0) {
       throw new ComparisonException("FAILED. No forgotten iterator was released.");
     }
-    return "JVMs started: %d; snapshots loaded: %d; forgotten iterators released: %d."
-        .formatted(launches, loaded, released);
+    return "JVMs started: %d; task starts: %d; snapshots loaded: %d; forgotten iterators released: %d."
+        .formatted(launches, starts(), loaded, released);
   }
 
   @Override
@@ -117,151 +127,123 @@ public final class KafkaTarget implements Target {
     topics.close();
   }
 
-  private boolean kill() throws IOException, InterruptedException {
+  @Override
+  public Process process() {
+    return instance().process();
+  }
+
+  @Override
+  public WatcherClient watcher() {
+    return watcher;
+  }
+
+  @Override
+  public void killAndReplace(Random random) throws IOException, InterruptedException {
     instance().kill(rig);
+    for (String store : CountingTopology.STORES) {
+      // A file of the snapshot comes back under the same name.
+      Path linked = file(store, ".files");
+      rig.leftovers()
+          .add(
+              Disk.files(file(store, ".spill")).stream()
+                  .filter(left -> !Files.exists(linked.resolve(left.getFileName())))
+                  .toList());
+    }
     launch();
-    return true;
   }
 
-  /** The evidence is a new sorted file that the dead JVM's snapshot does not have. */
-  private boolean killDuringSnapshot() throws IOException, InterruptedException {
-    File last = awaitSnapshot(CountingTopology.KEYS).toFile();
-    long written = last.lastModified();
-    // The files that follow a snapshot at once are those of a merge.
-    rig.await("a snapshot to end", Duration.ofMillis(1), () -> last.lastModified() != written);
-    rig.pause(interval.toMillis() / 2);
-    Path spill = file(CountingTopology.KEYS, ".spill");
-    Set<Path> before = Set.copyOf(Disk.files(spill));
-    rig.await(
-        "a snapshot to begin", Duration.ofMillis(1), () -> !before.containsAll(Disk.files(spill)));
-    instance().kill(rig);
-    Path linked = file(CountingTopology.KEYS, ".files");
-    boolean torn =
-        Disk.files(spill).stream()
-            .anyMatch(f -> !before.contains(f) && !Files.exists(linked.resolve(f.getFileName())));
-    launch();
-    return torn;
+  @Override
+  public void beginRestart() {
+    closeStreams();
+    var unused = startStreams(/* slowRestore= */ false);
   }
 
-  /** The evidence is a log in which records were restored, and the task never ran. */
-  private boolean killDuringRestore(Random random) throws IOException, InterruptedException {
-    instance().kill(rig);
-    launch("-D" + Application.SLOW_RESTORE + "=true");
-    ProcessLog log = instance().log();
-    rig.await("a restore", () -> log.has(Application.RESTORING) || log.has(Application.RUNNING));
-    rig.pause(random.nextLong(2 * Application.RESTORE_REST.toMillis()));
-    instance().kill(rig);
-    boolean unfinished = !log.has(Application.RUNNING);
-    launch();
-    return unfinished;
+  @Override
+  public List<Path> spillFiles() {
+    return Disk.files(file(CountingTopology.KEYS, ".spill"));
   }
 
-  private boolean killBroker() throws IOException {
-    broker.killAndRestart();
-    return true;
+  @Override
+  public void allowFailure(String text) {
+    watcher.call(Application.ALLOW_STOP, text);
   }
 
-  /** The task closes without a commit, and with writes in its stores that were aborted. */
-  private boolean fence() throws ExecutionException, InterruptedException {
+  /** The task is restored, and its thread must go on. */
+  @Override
+  public void allowDamage(Path file) {
+    watcher.call(Application.ALLOW_IN_QUERIES, String.valueOf(file.getFileName()));
+  }
+
+  /** Kafka tells the application of no task that it revives, so that error is what it logged. */
+  @Override
+  public List<String> failures(ProcessLog log) {
+    String text = log.text();
+    // The last line may be unfinished.
+    Stream<String> lines = text.substring(0, text.lastIndexOf('\n') + 1).lines();
+    int revived = text.lastIndexOf(Application.TASK_STARTS);
+    return Stream.concat(
+            lines.filter(line -> line.startsWith(Application.STOPPED)),
+            revived < 0 ? Stream.empty() : Stream.of(text.substring(0, revived)))
+        .toList();
+  }
+
+  @Override
+  public void recover() {
+    beginRestart();
+  }
+
+  /** Closes Kafka Streams, and leaves its JVM running. */
+  void closeStreams() {
+    watcher.call(Application.CLOSE, "");
+  }
+
+  /** Undoes {@link #closeStreams}, and returns the log of this start. */
+  ProcessLog startStreams(boolean slowRestore) {
     ProcessLog log = ProcessLog.fromNow(log());
-    topics.fenceApplication();
-    rig.settle();
-    return log.has("fenced");
+    watcher.call(Application.START, nextMode(slowRestore));
+    return log;
   }
 
-  /** The task must go on, and a restart must find the older snapshot whole. */
-  private boolean fillDisk(Random random) throws IOException, InterruptedException {
-    Path file = awaitSnapshot(CountingTopology.KEYS);
-    ProcessLog log = ProcessLog.fromNow(log());
-    Disk.fill(instance().process(), random.nextLong(1, Files.size(file)));
-    rig.await("a snapshot to fail", () -> log.has("could not write " + file));
-    rig.settle();
-    kill();
-    rig.settle();
-    if (instance().log().has("dropped " + file, "is damaged")) {
-      throw new ComparisonException("FAILED. The full disk damaged the older snapshot.");
-    }
-    return wasLoaded(CountingTopology.KEYS);
-  }
-
-  private boolean damageSnapshot(Damage damage, Random random)
-      throws IOException, InterruptedException {
-    String store = CountingTopology.STORES.get(random.nextInt(CountingTopology.STORES.size()));
-    Path file = awaitSnapshot(store);
-    instance().kill(rig);
-    if (!Files.exists(file)) {
-      // A transaction has timed out meanwhile, and Kafka has wiped the task's directory.
-      launch();
-      return false;
-    }
-    damage.apply(file, random);
-    launch();
-    rig.settle();
-    if (wasLoaded(store)) {
-      throw new ComparisonException("WRONG. The damaged " + file.getFileName() + " was loaded.");
-    }
-    return damage == Damage.MISSING || instance().log().has("dropped " + file);
-  }
-
-  /** A flipped bit is found only after the store has opened, if its block is read at all. */
-  private boolean damageSortedFile(Random random) throws IOException, InterruptedException {
-    awaitSnapshot(CountingTopology.KEYS);
-    instance().kill(rig);
-    List<Path> files = Disk.files(file(CountingTopology.KEYS, ".files"));
-    if (files.isEmpty()) {
-      launch();
-      return false;
-    }
-    Path file = files.get(random.nextInt(files.size()));
-    List<Damage> kinds = List.of(Damage.values());
-    kinds.get(random.nextInt(kinds.size())).apply(file, random);
-    launch();
-    rig.settle();
-    return instance().log().has(file.getFileName().toString());
-  }
-
-  /** Tells whether the JVM loaded the store's snapshot before it first ran. */
-  private boolean wasLoaded(String store) {
-    return instance()
-        .log()
+  /** Tells whether a start loaded the store's snapshot before it first ran. */
+  static boolean wasLoaded(String store, ProcessLog start) {
+    return start
         .text()
         .lines()
         .takeWhile(line -> !line.equals(Application.RUNNING))
         .anyMatch(line -> line.contains('"' + store + '"') && line.contains(LOADED));
   }
 
-  private Path awaitSnapshot(String store) {
-    Path file = snapshot(store);
+  Path awaitSnapshot(String store) {
+    Path file = file(store, ".snapshot");
     rig.await("a snapshot of " + store, () -> Files.exists(file));
     return file;
   }
 
-  private Path snapshot(String store) {
-    return file(store, ".snapshot");
-  }
-
-  private Path file(String store, String ending) {
+  Path file(String store, String ending) {
     return stateDirectory.resolve(Path.of(Application.ID, "0_0", "alder-" + store + ending));
   }
 
-  private void launch(String... moreJvmArgs) throws IOException {
+  Instance instance() {
+    return requireNonNull(instance, "not started");
+  }
+
+  private void launch() throws IOException {
     List<String> options = new ArrayList<>(jvmArgs);
-    options.add("-D%s=%b".formatted(Application.TRANSACTIONAL, launches % 2 == 1));
-    options.add("-D%s=%b".formatted(Application.WORKERS, launches % 4 < 2));
-    options.addAll(List.of(moreJvmArgs));
-    // A transaction that outlasts a snapshot gives an aborted write its chance to reach the disk.
-    long commitMs = launches % 3 == 0 ? interval.toMillis() / 2 : interval.toMillis() * 3;
+    options.addAll(watcher.options(size));
     List<String> args =
         List.of(
             broker.address(),
             stateDirectory.toString(),
             Long.toString(interval.toMillis()),
-            Long.toString(commitMs));
+            nextMode(/* slowRestore= */ false));
     instance = Instance.start(rig, jvm, options, args, log());
     launches++;
   }
 
-  private Instance instance() {
-    return requireNonNull(instance, "not started");
+  private String nextMode(boolean slowRestore) {
+    int turn = modes++;
+    // A transaction that outlasts a snapshot gives an aborted write its chance to reach the disk.
+    long commitMs = turn % 3 == 0 ? interval.toMillis() / 2 : interval.toMillis() * 3;
+    return new Application.Mode(turn % 2 == 1, turn % 4 < 2, slowRestore, commitMs).encode();
   }
 }

@@ -5,6 +5,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Random;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
 import org.apache.kafka.streams.KafkaStreams;
 import org.apache.kafka.streams.StoreQueryParameters;
 import org.apache.kafka.streams.errors.InvalidStateStoreException;
@@ -19,15 +20,19 @@ final class Queries implements Runnable {
   private static final int FORGETS_ONE_IN = 30;
 
   private final KafkaStreams streams;
+  private final Consumer<RuntimeException> onFailure;
   private final Random random = new Random(1);
 
-  Queries(KafkaStreams streams) {
+  Queries(KafkaStreams streams, Consumer<RuntimeException> onFailure) {
+    this.onFailure = onFailure;
     this.streams = streams;
   }
 
   @Override
   public void run() {
-    while (true) {
+    while (isOpen()) {
+      // After an interrupt from the campaign, this thread would never rest again.
+      var unused = Thread.interrupted();
       LockSupport.parkNanos(REST.toNanos());
       try {
         KeyValueIterator<?, ?> rows = open("key-" + random.nextInt(Events.KEYS / 100));
@@ -39,8 +44,17 @@ final class Queries implements Runnable {
         }
       } catch (InvalidStateStoreException restoring) {
         // The task is not running just now.
+      } catch (RuntimeException failure) {
+        // Kafka throws IllegalStateException at a query once it has begun to close.
+        if (isOpen() || !(failure instanceof IllegalStateException)) {
+          onFailure.accept(failure);
+        }
       }
     }
+  }
+
+  private boolean isOpen() {
+    return !streams.state().hasStartedOrFinishedShuttingDown();
   }
 
   private KeyValueIterator<?, ?> open(String key) {
