@@ -219,7 +219,7 @@
           <plugin>
             <artifactId>maven-javadoc-plugin</artifactId>
             <configuration>
-              <excludePackageNames>*.internal,*.internal.*,io.alderstate.engine,io.alderstate.engine.*,io.alderstate.log,io.alderstate.parallel,io.alderstate.runs,io.alderstate.sorted,io.alderstate.tiered</excludePackageNames>
+              <excludePackageNames>*.internal,*.internal.*,io.alderstate.engine,io.alderstate.engine.*,io.alderstate.inspect,io.alderstate.log,io.alderstate.parallel,io.alderstate.runs,io.alderstate.sorted,io.alderstate.tiered</excludePackageNames>
               <doclint>all,-missing</doclint>
               <legacyMode>true</legacyMode>
               <detectOfflineLinks>false</detectOfflineLinks>

@@ -65,6 +65,16 @@
 
   <build>
     <plugins>
+      <plugin>
+        <artifactId>maven-jar-plugin</artifactId>
+        <configuration>
+          <archive>
+            <manifest>
+              <mainClass>io.alderstate.inspect.Main</mainClass>
+            </manifest>
+          </archive>
+        </configuration>
+      </plugin>
       <!-- Lincheck rewrites the classes of its JVM, and takes minutes: it runs alone, in `verify`. -->
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>

@@ -29,18 +29,22 @@ class ArchitectureTest {
   void filesKnowNothingOfMemoryAndNoEngineKnowsOfFiles() {
     layeredArchitecture()
         .consideringAllDependencies()
+        .layer("inspect")
+        .definedBy("io.alderstate.inspect")
         .layer("tiered")
         .definedBy("io.alderstate.tiered")
         .layer("runs")
         .definedBy("io.alderstate.runs")
         .layer("sorted")
         .definedBy("io.alderstate.sorted")
+        .whereLayer("inspect")
+        .mayNotBeAccessedByAnyLayer()
         .whereLayer("tiered")
         .mayNotBeAccessedByAnyLayer()
         .whereLayer("runs")
-        .mayOnlyBeAccessedByLayers("tiered")
+        .mayOnlyBeAccessedByLayers("tiered", "inspect")
         .whereLayer("sorted")
-        .mayOnlyBeAccessedByLayers("tiered", "runs")
+        .mayOnlyBeAccessedByLayers("tiered", "runs", "inspect")
         .check(SOURCE);
   }
 
