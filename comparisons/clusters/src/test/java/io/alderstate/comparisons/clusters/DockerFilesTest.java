@@ -47,10 +47,9 @@ class DockerFilesTest {
   DockerFilesTest() throws IOException {}
 
   @Test
-  void portsArePublishedOnLoopbackOnly() {
+  void noPortIsPublished() {
     assertThat(compose.services().values().stream().flatMap(service -> service.ports().stream()))
-        .isNotEmpty()
-        .allMatch(port -> port.matches("127\\.0\\.0\\.1:\\d+:\\d+"));
+        .isEmpty();
   }
 
   @Test
@@ -121,7 +120,7 @@ class DockerFilesTest {
     assertThat(kafkaSettings().get("controller.quorum.voters"))
         .isEqualTo(kafkaSettings().get("node.id") + "@" + bound.get("CONTROLLER"));
     Compose.Service kafka = compose.service("kafka");
-    assertThat(kafka.ports()).containsExactly(advertised.get("OUTSIDE") + bound.get("OUTSIDE"));
+
     assertThat(kafka.healthcheck().test())
         .last()
         .asString()
@@ -132,10 +131,7 @@ class DockerFilesTest {
   void flinkNodesFindEachOtherAndShareTheirCheckpoints() {
     Configuration settings = flinkSettings();
     assertThat(settings.get(JobManagerOptions.ADDRESS)).isEqualTo("jobmanager");
-    assertThat(compose.service("jobmanager").ports())
-        .singleElement()
-        .asString()
-        .endsWith(":" + settings.get(RestOptions.PORT));
+
     Path checkpoints =
         Path.of(URI.create(settings.get(CheckpointingOptions.CHECKPOINTS_DIRECTORY)));
     for (String node : List.of("jobmanager", "taskmanager")) {
