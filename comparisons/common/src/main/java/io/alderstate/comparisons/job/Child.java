@@ -29,6 +29,7 @@ final class Child implements AutoCloseable {
 
   private final String name;
   private final Process process;
+  private final boolean sizedByFlag;
   private final Path log;
   private final Path refusal;
   private final Thread reader;
@@ -41,6 +42,7 @@ final class Child implements AutoCloseable {
   Child(String name, Jvm jvm, List<String> jvmArgs, String mainClass, Path directory)
       throws IOException {
     this.name = name;
+    sizedByFlag = !jvmArgs.equals(HostSession.MODEST);
     List<String> args = new ArrayList<>(jvmArgs);
     args.addAll(List.of("-Djava.io.tmpdir=" + directory, "-XX:+DisplayVMOutputToStderr"));
     log = directory.resolve("log");
@@ -134,7 +136,7 @@ final class Child implements AutoCloseable {
     Path kept = Files.writeString(Files.createTempFile(Trial.PREFIX, ".log"), text);
     List<String> lines = text.lines().filter(line -> !line.startsWith("\t")).toList();
     List<String> last = lines.subList(Math.max(0, lines.size() - LOG_LINES_SHOWN), lines.size());
-    String advice = text.contains("OutOfMemoryError") ? "Raise --memory. " : "";
+    String advice = sizedByFlag && text.contains("OutOfMemoryError") ? "Raise --memory. " : "";
     return new ComparisonException(
         "%s %s:\n%s\n%sThe whole log is in %s."
             .formatted(name, what, String.join("\n", last), advice, kept));

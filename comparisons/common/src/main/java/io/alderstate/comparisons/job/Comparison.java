@@ -32,6 +32,7 @@ public final class Comparison {
   private final Method method;
   private final Samples samples = new Samples();
   private final List<Run> runs = new ArrayList<>();
+  private final Map<String, String> versions = new LinkedHashMap<>();
 
   public Comparison(JobOptions options, List<Workload> workloads) {
     this.options = options;
@@ -62,6 +63,7 @@ public final class Comparison {
         HostSession session = new HostSession(host, Jvm.ofModule(host.toString()), options, method);
         sessions.put(host, session);
         session.check();
+        versions.put(host.title + " version", session.versions());
         trials += (long) workloadsOf(host).size() * options.stores().size() * options.rounds;
       }
       try (Progress progress = new Progress(trials)) {
@@ -84,7 +86,7 @@ public final class Comparison {
       out.print(options.phased || options.details ? "\n" + report.table() : "");
     }
     out.flush();
-    options.files.write(report);
+    options.files.write(report, out);
     List<String> faults = runs.stream().flatMap(run -> run.faults().stream()).distinct().toList();
     if (!faults.isEmpty()) {
       throw new ComparisonException("\n" + String.join("\n", faults));
@@ -117,6 +119,7 @@ public final class Comparison {
 
   private Report report(String title, Map<String, String> input) {
     Map<String, String> settings = new LinkedHashMap<>(input);
+    settings.putAll(versions);
     settings.putAll(options.describe(method));
     List<Figure> figures = samples.figures(BASELINES);
     return Report.of(

@@ -27,6 +27,11 @@ public enum Host {
     this.keysClass = keysClass;
   }
 
+  /** The name in a sentence. */
+  public String title() {
+    return title;
+  }
+
   @Override
   public String toString() {
     return name().toLowerCase(Locale.ROOT);

@@ -30,10 +30,11 @@ import org.jspecify.annotations.Nullable;
  */
 final class HostSession implements AutoCloseable {
   private static final String BROKER = "io.alderstate.comparisons.kafka.job.Broker";
+  private static final String WARM_UP = "io.alderstate.comparisons.kafka.job.BrokerWarmUp";
   private static final String LOADER = "io.alderstate.comparisons.kafka.job.InputTopic";
 
   /** These JVMs share the cores with the measured one, so they get the cheapest compiler and GC. */
-  private static final List<String> MODEST =
+  static final List<String> MODEST =
       List.of("-Xmx1g", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1");
 
   private static final ObjectMapper JSON = new ObjectMapper();
@@ -63,7 +64,7 @@ final class HostSession implements AutoCloseable {
     if (endpoint.isEmpty()) {
       return;
     }
-    writeTrialWithoutJob();
+    writeTrialWithoutJob(scratch.path());
     steward = new Child("Checking " + endpoint, jvm, MODEST, host.stewardClass, scratch.path());
     steward.keepToTheEnd();
     steward.awaitAddress();
@@ -71,7 +72,7 @@ final class HostSession implements AutoCloseable {
 
   /** Asks the host which keys of {@code --set} it would ignore. No cluster is contacted. */
   HostKeys.Ignored ignoredKeys() throws IOException, InterruptedException {
-    writeTrialWithoutJob();
+    writeTrialWithoutJob(scratch.path());
     try (Child check = new Child("Checking --set", jvm, MODEST, host.keysClass, scratch.path())) {
       check.awaitExit(events -> {});
     }
@@ -87,6 +88,7 @@ final class HostSession implements AutoCloseable {
     if (endpoint.isEmpty()) {
       server = new Child("The Kafka broker", jvm, MODEST, BROKER, scratch.path());
       endpoint = server.awaitAddress();
+      warmBroker();
     }
     try (Scratch directory = new Scratch()) {
       writeTrial(workload, options.stores().get(0), directory.path());
@@ -95,6 +97,22 @@ final class HostSession implements AutoCloseable {
         loader.awaitExit(events -> {});
       }
     }
+  }
+
+  private void warmBroker() throws IOException, InterruptedException {
+    try (Scratch directory = new Scratch()) {
+      writeTrialWithoutJob(directory.path());
+      try (Child warmUp = new Child("Warming the broker", jvm, MODEST, WARM_UP, directory.path())) {
+        warmUp.awaitExit(transactions -> {});
+      }
+    }
+  }
+
+  /** The release of the host and of its RocksDB, from the names of the jars that are measured. */
+  String versions() {
+    return jvm.versionOf(host == Host.KAFKA ? "kafka-streams" : "flink-runtime")
+        + ", with RocksDB "
+        + jvm.versionOf(host == Host.KAFKA ? "rocksdbjni" : "frocksdbjni");
   }
 
   Outcome run(String name, Workload workload, Store store, LongConsumer progress)
@@ -126,10 +144,11 @@ final class HostSession implements AutoCloseable {
             endpoint));
   }
 
-  private void writeTrialWithoutJob() throws IOException {
+  private void writeTrialWithoutJob(Path directory) throws IOException {
     Store any = options.stores().get(0);
-    String directory = scratch.path().toString();
-    write(new Trial(id, "", Map.of(), 0, List.of(), null, any, method, directory, endpoint));
+    write(
+        new Trial(
+            id, "", Map.of(), 0, List.of(), null, any, method, directory.toString(), endpoint));
   }
 
   private static void write(Trial trial) throws IOException {

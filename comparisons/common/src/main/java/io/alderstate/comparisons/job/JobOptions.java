@@ -235,6 +235,7 @@ public final class JobOptions {
   Map<String, String> describe(Method method) {
     Map<String, String> described = new LinkedHashMap<>();
     described.put("alder", "the " + Engine.DEFAULT + " engine");
+    stores().forEach(store -> described.putIfAbsent(store.name(), meaning(store)));
     described.put("rounds", rounds + ", stores interleaved, each in a fresh JVM");
     described.put(
         "warm-up",
@@ -257,6 +258,15 @@ public final class JobOptions {
           "latency",
           "at " + rate + " events a second, for up to " + latencyTime.toMillis() + " ms");
       described.put("checkpoints and commits", interval + ", exactly once");
+      if (hosts().contains(Host.KAFKA)) {
+        String cache = settings.getOrDefault("statestore.cache.max.bytes", "0");
+        described.put("Kafka's record cache", cache.equals("0") ? "off" : cache + " bytes");
+      }
+      if (hosts().contains(Host.FLINK)) {
+        boolean full =
+            "false".equalsIgnoreCase(settings.get("execution.checkpointing.incremental"));
+        described.put("Flink's checkpoints", full ? "full" : "incremental, except with heap");
+      }
     }
     if (!jvmArgs.isEmpty()) {
       described.put("JVM", String.join(" ", jvmArgs));
@@ -264,6 +274,14 @@ public final class JobOptions {
     clusters.describe(hosts(), described);
     settings.forEach((key, value) -> described.put(key, Method.isSecret(key) ? "(hidden)" : value));
     return described;
+  }
+
+  private static String meaning(Store store) {
+    return switch (store.family()) {
+      case ALDER -> "Alder with the " + store.engine() + " engine";
+      case ROCKSDB -> "the host's RocksDB store, tuned with bloom filters and a large block cache";
+      case HEAP -> "the host's own in-memory store: Kafka's in-memory stores, Flink's hashmap";
+    };
   }
 
   private static long defaultMemory(long events) {

@@ -24,6 +24,7 @@ final class Progress implements AutoCloseable {
                 .setStyle(ProgressBarStyle.ASCII)
                 .setUpdateIntervalMillis(500)
                 .setInitialMax(trials * STEPS_PER_TRIAL)
+                .setUnit(" runs", STEPS_PER_TRIAL)
                 .continuousUpdate()
                 .hideEta()
                 .clearDisplayOnFinish()

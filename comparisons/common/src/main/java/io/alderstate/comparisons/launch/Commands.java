@@ -3,6 +3,10 @@ package io.alderstate.comparisons.launch;
 import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import picocli.CommandLine;
@@ -30,7 +34,9 @@ public final class Commands {
             (failure, args) -> {
               PrintWriter err = failure.getCommandLine().getErr();
               err.println(failure.getMessage());
-              CommandLine.UnmatchedArgumentException.printSuggestions(failure, err);
+              if (failure instanceof CommandLine.UnmatchedArgumentException unmatched) {
+                suggest(unmatched, err);
+              }
               err.println("--help lists the flags.");
               return CommandLine.ExitCode.USAGE;
             })
@@ -42,6 +48,36 @@ public final class Commands {
               commandLine.getErr().println(failure.getMessage());
               return CommandLine.ExitCode.SOFTWARE;
             });
+  }
+
+  /** Picocli would offer any flag with the same first two letters: --details for --delimiter. */
+  private static void suggest(CommandLine.UnmatchedArgumentException failure, PrintWriter err) {
+    CommandLine command = failure.getCommandLine();
+    Set<String> known = new TreeSet<>(command.getSubcommands().keySet());
+    command.getCommandSpec().options().forEach(option -> known.add(option.longestName()));
+    for (String argument : failure.getUnmatched().stream().limit(1).toList()) {
+      String typed = argument.replaceFirst("=.*", "");
+      List<String> near = known.stream().filter(name -> isNear(typed, name)).toList();
+      if (!near.isEmpty()) {
+        err.println("Did you mean " + String.join(" or ", near) + "?");
+      }
+    }
+  }
+
+  /** Whether {@code typed} is the start of {@code name}, or one slip of the finger from it. */
+  private static boolean isNear(String typed, String name) {
+    String one = typed.replaceFirst("^-+", "");
+    String other = name.replaceFirst("^-+", "");
+    return one.length() > 2
+        && (other.startsWith(one) || !Collections.disjoint(lessALetter(one), lessALetter(other)));
+  }
+
+  private static Set<String> lessALetter(String word) {
+    Set<String> forms = new TreeSet<>(Set.of(word));
+    for (int i = 0; i < word.length(); i++) {
+      forms.add(word.substring(0, i) + word.substring(i + 1));
+    }
+    return forms;
   }
 
   /** Refuses a flag's value below {@code least}. */
@@ -59,11 +95,17 @@ public final class Commands {
   }
 
   private static Duration duration(String text) {
-    Matcher parts = Pattern.compile("([1-9]\\d{0,8})(ms|s)").matcher(text);
+    Matcher parts = Pattern.compile("([1-9]\\d{0,8}) ?(ms|s|min|m|h)").matcher(text);
     if (!parts.matches()) {
-      throw new CommandLine.TypeConversionException("write a time as 500ms or 2s, not " + text);
+      throw new CommandLine.TypeConversionException(
+          "write a time as 500ms, 2s, 3m or 1h, not " + text);
     }
     long amount = Long.parseLong(parts.group(1));
-    return parts.group(2).equals("s") ? Duration.ofSeconds(amount) : Duration.ofMillis(amount);
+    return switch (parts.group(2)) {
+      case "ms" -> Duration.ofMillis(amount);
+      case "s" -> Duration.ofSeconds(amount);
+      case "h" -> Duration.ofHours(amount);
+      default -> Duration.ofMinutes(amount);
+    };
   }
 }

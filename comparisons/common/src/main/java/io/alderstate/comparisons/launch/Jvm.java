@@ -6,6 +6,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** Starts JVMs on one class path. None of them outlives an orderly exit of this JVM. */
 public record Jvm(String classPath) {
@@ -36,6 +38,14 @@ public record Jvm(String classPath) {
   /** The {@code comparisons} directory. Tests run in one of its sub-modules. */
   public static Path home() {
     return Path.of(System.getProperty(HOME, "..")).toAbsolutePath().normalize();
+  }
+
+  /** Returns the version in the name of an artifact's jar. */
+  public String versionOf(String artifact) {
+    Matcher jar =
+        Pattern.compile("[/\\\\]" + Pattern.quote(artifact) + "-(\\d[\\w.-]*)\\.jar")
+            .matcher(classPath);
+    return jar.find() ? jar.group(1) : "unknown";
   }
 
   /** Returns the process, not yet started, that runs {@code mainClass}. */

@@ -9,6 +9,7 @@ import java.util.Set;
  * The outcome of a comparison. This record, field by field, is the JSON form.
  *
  * @param runs records that say what each run computed; empty for a benchmark suite
+ * @param verdicts one for each host of the main job; otherwise empty
  */
 public record Report(
     String title,
@@ -16,7 +17,23 @@ public record Report(
     Map<String, String> settings,
     List<String> baselines,
     List<Figure> figures,
-    List<?> runs) {
+    List<?> runs,
+    List<Verdict> verdicts) {
+
+  /** A report without a verdict. */
+  public Report(
+      String title,
+      Map<String, String> machine,
+      Map<String, String> settings,
+      List<String> baselines,
+      List<Figure> figures,
+      List<?> runs) {
+    this(title, machine, settings, baselines, figures, runs, List.of());
+  }
+
+  public Report withVerdicts(List<Verdict> reached) {
+    return new Report(title, machine, settings, baselines, figures, runs, reached);
+  }
 
   /** Returns a report of measurements made on this machine. */
   public static Report of(

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import io.alderstate.comparisons.launch.NamedFiles;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
@@ -46,20 +47,28 @@ public final class ReportFiles {
     }
   }
 
+  /** Writes the files, and says where on standard output. */
+  public void write(Report report) throws IOException {
+    write(report, new PrintWriter(System.out, true, Charset.defaultCharset()));
+  }
+
   /**
    * Checks again before each file. Where letter case does not count, two names turn out to be one
    * file only once it exists.
    */
-  public void write(Report report) throws IOException {
+  public void write(Report report, PrintWriter out) throws IOException {
     if (json != null) {
       named.check();
       Files.writeString(
           json,
           new ObjectMapper().writerWithDefaultPrettyPrinter().writeValueAsString(report) + "\n");
+      out.println("Wrote the figures to " + json.toAbsolutePath());
     }
     if (html != null) {
       named.check();
       Files.writeString(html, HtmlPage.of(report));
+      out.println("Wrote the page to " + html.toAbsolutePath());
     }
+    out.flush();
   }
 }

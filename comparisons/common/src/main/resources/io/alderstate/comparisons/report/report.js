@@ -103,6 +103,16 @@ function addRuns() {
     .forEach((line, row) => line.classList.toggle('alert', bad(report.runs[row])));
 }
 
+function addVerdict(grid, verdict) {
+  const card = add(grid, 'section', `card verdict ${verdict.result}`);
+  add(card, 'h2', '', verdict.headline);
+  verdict.lines.forEach(line => add(card, 'p', '', line));
+  for (const [store, lines] of Object.entries(verdict.settings)) {
+    add(card, 'p', 'note', `To use ${store}:`);
+    add(card, 'pre', '', lines.join('\n'));
+  }
+}
+
 function addFacts(grid, title, facts) {
   const card = add(grid, 'section', 'card');
   add(card, 'h3', '', title);
@@ -116,6 +126,10 @@ function addFacts(grid, title, facts) {
 
 document.title = report.title;
 add(main, 'h1', '', report.title);
+if (report.verdicts.length) {
+  const grid = add(main, 'div', 'verdicts');
+  report.verdicts.forEach(verdict => addVerdict(grid, verdict));
+}
 add(main, 'p', 'note', 'A bar is the median of the rounds, and a dot is one round. Compare figures within this page only.');
 if (report.runs.length) {
   addRuns();

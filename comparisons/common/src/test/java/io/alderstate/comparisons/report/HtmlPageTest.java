@@ -3,6 +3,7 @@ package io.alderstate.comparisons.report;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.alderstate.comparisons.counting.MadeUpRuns;
 import java.io.File;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -14,8 +15,11 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.jsoup.Jsoup;
 import org.jsoup.nodes.Document;
+import org.jsoup.nodes.Element;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class HtmlPageTest {
   private static final String MARKUP = "</script><b id=injected>$1 {{script}}</b><!--";
@@ -44,6 +48,28 @@ class HtmlPageTest {
     assertThat(page.select("p.alert").text()).contains("wrong result");
     assertThat(page.select("h1").text()).isEqualTo(MARKUP);
     assertThat(page.select("#injected, [src], [href]")).isEmpty();
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "198 202, win, Alder wins. alder was 1.50 times as fast as heap",
+    "594 606, loss, Alder loses. heap was 2.00 times as fast as alder",
+    "299 305, tie, a tie between Alder and heap"
+  })
+  void browserShowsTheVerdictFirst(String heap, String result, String headline) throws Exception {
+    String rounds = "alder 297 303; rocksdb 99 101; heap " + heap;
+    Map<String, String> settings = Map.of("state.backend.alder.local-dirs", MARKUP);
+    Document page = render(MadeUpRuns.judged("flink", rounds, 10_000_000, 4096, settings));
+
+    Element verdict = page.expectFirst("main > h1:first-of-type + .verdicts > .verdict." + result);
+    assertThat(verdict.select("h2").text()).isEqualTo("Flink: " + headline + ".");
+    assertThat(verdict.text())
+        .contains("3.00 times as fast as rocksdb, which is outside the noise", "384 MiB of heap");
+    assertThat(verdict.select("pre").text())
+        .contains("state.backend.type: io.alderstate.flink.AlderStateBackendFactory", MARKUP);
+    assertThat(verdict.text().contains("state.backend.type: hashmap"))
+        .isEqualTo(result.equals("loss"));
+    assertThat(page.select("#injected")).isEmpty();
   }
 
   private Document render(Report report) throws Exception {
