@@ -6,12 +6,16 @@ import io.alderstate.Engine;
 import io.alderstate.comparisons.counting.Counting;
 import io.alderstate.comparisons.counting.EventFile;
 import io.alderstate.comparisons.counting.PlainCounts;
+import io.alderstate.comparisons.counting.Verdicts;
 import io.alderstate.comparisons.input.InputFile;
 import io.alderstate.comparisons.input.InputOptions;
+import io.alderstate.comparisons.input.SourceTopic;
+import io.alderstate.comparisons.input.TopicOptions;
 import io.alderstate.comparisons.job.Comparison;
 import io.alderstate.comparisons.job.JobOptions;
 import io.alderstate.comparisons.launch.Commands;
 import io.alderstate.comparisons.launch.ComparisonException;
+import io.alderstate.comparisons.launch.NamedFiles;
 import io.alderstate.comparisons.launch.Scratch;
 import io.alderstate.comparisons.report.Report;
 import io.alderstate.comparisons.trial.Outcome;
@@ -19,6 +23,7 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -38,20 +43,29 @@ import picocli.CommandLine.Spec;
     abbreviateSynopsis = true,
     description = {
       "Counts events per key, per one-hour window and per session, in Kafka Streams and in Flink, on"
-          + " each store. Fails each job midway, checks every result, and prints the figures.",
+          + " each store. Fails each job midway, checks every result, and says which store won.",
       ""
     },
-    subcommands = Main.Bench.class)
+    footerHeading = "%nExamples:%n",
+    footer = {
+      "  comparisons/run --html report.html",
+      "  comparisons/run --topic clicks --source-servers broker:9092 --events 2m",
+      "  comparisons/run --input edits.csv --key user --time time --replay 20",
+      "  comparisons/run --input log.tsv --no-header --key 1 --time 3+4 --dry-run",
+      "  kcat -C -e -J -b broker -t clicks | comparisons/run --input - --key payload.user --time ts",
+      "  comparisons/run --host flink --stores alder,rocksdb --keys 1m --rounds 3"
+    },
+    subcommands = {Help.class, Main.Bench.class})
 public final class Main implements Callable<Integer> {
   /** As many as let the whole comparison end within five minutes on two cores. */
   private static final int DEFAULT_KEYS = 40_000;
 
   private static final int EVENTS_PER_KEY = 2;
 
-  /** Fewer events than this pass before the JIT compiler has settled. */
-  private static final int TELLING_EVENTS = 1_000_000;
+  /** Enough for a verdict, and few enough to leave a production cluster in peace. */
+  private static final int DEFAULT_TOPIC_EVENTS = 1_000_000;
 
-  @Command(name = "bench", description = "Microbenchmarks, with JMH.")
+  @Command(name = "bench", description = "Microbenchmarks, with JMH.", subcommands = Help.class)
   static final class Bench {
     @Option(
         names = {"-h", "--help"},
@@ -62,22 +76,29 @@ public final class Main implements Callable<Integer> {
 
   @Mixin private InputOptions input = new InputOptions();
 
+  @Mixin private TopicOptions topic = new TopicOptions();
+
   @Option(
       names = "--replay",
       paramLabel = "N",
-      description = "Repeat the file N times, with shifted times and keys.")
+      description = "Repeat the file or topic N times, with shifted times and keys.")
   private @Nullable Integer replay;
 
   @Option(
       names = "--keys",
+      converter = Count.class,
       paramLabel = "N",
       description = "Of generated events. Default: " + DEFAULT_KEYS + ".")
   private @Nullable Integer keys;
 
   @Option(
       names = "--events",
+      converter = Count.class,
       paramLabel = "N",
-      description = "Generated events. Default: " + EVENTS_PER_KEY + " for each key.")
+      description =
+          "To generate, by default "
+              + EVENTS_PER_KEY
+              + " for each key; or the most to take of a topic, by default 1m.")
   private @Nullable Integer events;
 
   @Option(names = "--dry-run", description = "Only read the input and print its counts.")
@@ -92,6 +113,8 @@ public final class Main implements Callable<Integer> {
   boolean help;
 
   @Spec private @Nullable CommandSpec spec;
+
+  private final List<String> notices = new ArrayList<>();
 
   private Main() {}
 
@@ -109,36 +132,65 @@ public final class Main implements Callable<Integer> {
   public Integer call() throws IOException, InterruptedException {
     PrintWriter out = requireNonNull(spec).commandLine().getOut();
     PrintWriter err = spec.commandLine().getErr();
-    jobs.check(input.files(), jobs.hosts(), err);
+    if (topic.hasTopic() && input.namesFile()) {
+      throw new ComparisonException("Give either --topic or --input.");
+    }
+    NamedFiles files = input.files();
+    topic.addFiles(files);
+    jobs.check(files, jobs.hosts(), err);
     if (dryRun) {
       jobs.files().noteUnwritten("--dry-run", err);
     }
     try (Scratch scratch = new Scratch()) {
-      EventFile file = input.hasFile() ? read(scratch.path(), out) : generate(scratch.path());
+      EventFile file =
+          input.hasFile() || topic.hasTopic()
+              ? read(scratch.path(), out)
+              : generate(scratch.path());
       String counts = PlainCounts.of(file, file.events()).describe();
       out.println("Plain computation: " + counts + ".");
       if (!dryRun) {
         Map<String, String> about = new LinkedHashMap<>();
         about.put("input", describeInput());
+        if (!notices.isEmpty()) {
+          about.put("notices", String.join(" ", notices));
+        }
         about.put("plain computation", counts);
         out.println("Input: " + describeInput() + ". alder is the " + Engine.DEFAULT + " engine.");
+        Verdicts.Conditions conditions =
+            new Verdicts.Conditions(file.events(), jobs.memoryBytes(file.events()), lengthen());
         Report report =
             new Comparison(jobs, List.of(Counting.workload(file)))
-                .run("Counts per key, window and session", about, out);
-        conclude(report, file, out);
+                .run(
+                    "Counts per key, window and session",
+                    about,
+                    out,
+                    figures -> Verdicts.addTo(figures, conditions));
+        conclude(report, out);
       }
     }
     return 0;
   }
 
   private EventFile read(Path directory, PrintWriter out) throws IOException {
-    if (keys != null || events != null) {
+    if (keys != null && topic.hasTopic()) {
       throw new ComparisonException(
-          "--keys and --events are for generated events. To lengthen a file, use --replay.");
+          "--keys is for generated events. To take less of a topic, use --events.");
     }
+    if (input.hasFile() && (keys != null || events != null)) {
+      throw new ComparisonException(
+          (keys != null ? "--keys" : "--events")
+              + " does not apply to a file. To lengthen one, use --replay.");
+    }
+    int limit = events == null ? DEFAULT_TOPIC_EVENTS : events;
+    Commands.requireAtLeast("--events", limit, 1);
     int copies = replay == null ? 1 : replay;
     Commands.requireAtLeast("--replay", copies, 1);
-    EventFile file = InputFile.read(input, directory.resolve("events"), out::println);
+    Path target = directory.resolve("events");
+    EventFile file =
+        topic.hasTopic()
+            ? SourceTopic.read(topic, limit, target, notices::add)
+            : InputFile.read(input, target, notices::add);
+    notices.forEach(out::println);
     out.println(
         "Times run from "
             + Instant.ofEpochMilli(file.earliest())
@@ -151,7 +203,7 @@ public final class Main implements Callable<Integer> {
   private EventFile generate(Path directory) throws IOException {
     if (replay != null) {
       throw new ComparisonException(
-          "--replay needs --input FILE. For more generated events, use --events.");
+          "--replay needs --input FILE or --topic NAME. For more generated events, use --events.");
     }
     if (events != null) {
       Commands.requireAtLeast("--events", events, 1);
@@ -168,24 +220,33 @@ public final class Main implements Callable<Integer> {
   }
 
   private String describeInput() {
-    if (!input.hasFile()) {
+    if (!input.hasFile() && !topic.hasTopic()) {
       return "seeded generated events";
     }
-    return InputFile.describe(input)
+    return (topic.hasTopic() ? topic.describe() : InputFile.describe(input))
         + (replay == null || replay == 1
             ? ""
             : ", replayed " + replay + " times with shifted times and keys");
   }
 
-  private static void conclude(Report report, EventFile file, PrintWriter out) {
+  /** The flag that gives this input more events. */
+  private String lengthen() {
+    if (topic.hasTopic()) {
+      return "--events or --replay";
+    }
+    if (input.hasFile()) {
+      return "--replay";
+    }
+    return events == null ? "--keys" : "--events";
+  }
+
+  private static void conclude(Report report, PrintWriter out) {
     boolean recovered =
         report.figures().stream().anyMatch(figure -> figure.name().equals(Outcome.RECOVERY_TIME));
     out.println(
         "\nEvery result equals the plain computation"
             + (recovered ? ", also after a failure midway." : "."));
-    if (file.events() < TELLING_EVENTS) {
-      out.println(
-          "Runs this short include much of the JIT compiler's work; --keys or --replay lengthens them.");
-    }
+    report.verdicts().forEach(verdict -> out.print("\n" + verdict.text()));
+    out.flush();
   }
 }

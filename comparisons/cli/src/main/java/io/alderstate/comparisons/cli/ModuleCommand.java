@@ -72,7 +72,8 @@ final class ModuleCommand implements Callable<Integer> {
           "Put the flags after the command: " + spec.qualifiedName() + " FLAGS.");
     }
     List<String> args = new ArrayList<>(List.of(className));
-    args.addAll(spec.commandLine().getUnmatchedArguments());
+    List<String> flags = spec.commandLine().getUnmatchedArguments();
+    args.addAll(flags.equals(List.of("help")) ? List.of("--help") : flags);
     ProcessBuilder command =
         Jvm.ofModule(module).command(List.of(), Commands.class.getName(), args);
     return Exit.letTidyUp(command.inheritIO().start()).waitFor();

@@ -10,6 +10,8 @@ import java.util.function.Predicate;
 final class Columns {
   static final int ABSENT = -1;
 
+  private static final int LISTED = 60;
+
   private Columns() {}
 
   /** Strips spaces, and composes accents. */
@@ -37,8 +39,14 @@ final class Columns {
     return found;
   }
 
+  /** Splits {@code date+time} into its names. */
+  static List<String> parts(String name) {
+    return List.of(name.split("\\+", -1));
+  }
+
   /** Lists names for a message. */
   static String list(List<String> names) {
-    return names.stream().limit(30).map(BadValue::quote).collect(joining(", "));
+    return names.stream().limit(LISTED).map(BadValue::quote).collect(joining(", "))
+        + (names.size() > LISTED ? " and " + (names.size() - LISTED) + " more" : "");
   }
 }

@@ -2,8 +2,10 @@ package io.alderstate.comparisons.input;
 
 import java.math.BigDecimal;
 import java.math.RoundingMode;
+import java.time.Instant;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -39,8 +41,17 @@ final class EpochTimes {
   /** The year 5138. A number that would be later in one unit is taken to be in the next. */
   private static final BigDecimal TOO_LATE_MILLIS = BigDecimal.TEN.pow(14);
 
+  /** A time nearer to 1970 than this, some three years, is hardly one of an event. */
+  static final long SMALL_MILLIS = 100_000_000_000L;
+
+  private static final Pattern PACKED_CLOCK = Pattern.compile("([01]\\d|2[0-3])[0-5]\\d[0-5]\\d");
+
   private final boolean unitGiven;
   private @Nullable Unit unit;
+  private long parsed;
+  private long small;
+  private long clocks;
+  private String firstSmall = "";
 
   EpochTimes(@Nullable Unit unit) {
     this.unit = unit;
@@ -52,11 +63,49 @@ final class EpochTimes {
   }
 
   long parse(String text) {
+    long millis = millis(text);
+    parsed++;
+    if (Math.abs(millis) < SMALL_MILLIS) {
+      if (small++ == 0) {
+        firstSmall = text + " is " + Instant.ofEpochMilli(millis);
+      }
+      clocks += PACKED_CLOCK.matcher(text).matches() ? 1 : 0;
+    }
+    return millis;
+  }
+
+  /** Says what only the whole column shows: that its numbers may be no epoch times. */
+  void finish(Consumer<String> notices) {
+    if (small == 0) {
+      return;
+    }
+    if (clocks == parsed && !unitGiven) {
+      throw new BadValue(
+          "Every time has six digits, like a time of day or a date. As seconds since 1970, "
+              + firstSmall
+              + ". Join the columns as in --time date+time --time-format \"yyMMdd HHmmss\", or add --time-format seconds.");
+    }
+    String advice = "If they stand for unknown times, remove those rows.";
+    if (small == parsed) {
+      advice =
+          unitGiven
+              ? "Check the unit in --time-format."
+              : "They were read as seconds. Check --time, or name their unit or pattern with --time-format.";
+    }
+    notices.accept(
+        "In %s the time is a small number, which falls near 1970: %s. %s"
+            .formatted(Counts.of(small, "row"), firstSmall, advice));
+  }
+
+  private long millis(String text) {
     if (!NUMBER.matcher(text).matches()) {
       throw new BadValue(
           "The time " + BadValue.quote(text) + " is not a number, as --time-format says it is.");
     }
     BigDecimal number = new BigDecimal(text.replace(',', '.'));
+    if (number.signum() == 0) {
+      return 0; // In any unit, so it tells none. Debezium writes it for the rows of a snapshot.
+    }
     if (unit == null) {
       refuseLookalikes(text);
       unit = likelyUnit(number);

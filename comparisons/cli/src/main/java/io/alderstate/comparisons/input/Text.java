@@ -13,7 +13,6 @@ import java.nio.charset.CharsetDecoder;
 import java.nio.charset.CoderResult;
 import java.nio.charset.StandardCharsets;
 import java.util.HexFormat;
-import java.util.Map;
 import java.util.zip.GZIPInputStream;
 import org.apache.commons.io.ByteOrderMark;
 import org.apache.commons.io.input.BOMInputStream;
@@ -27,34 +26,28 @@ final class Text extends Reader {
   private static final int READ_AHEAD_CHARS = 1 << 15;
 
   private static final Charset WINDOWS = Charset.forName("windows-1252");
-  private static final Map<String, String> OTHER_FORMATS =
-      Map.of(
-          "504b0304",
-          "a ZIP archive or a spreadsheet",
-          "d0cf11e0",
-          "a spreadsheet",
-          "50415231",
-          "a Parquet file",
-          "28b52ffd",
-          "compressed with Zstandard",
-          "fd377a58",
-          "compressed with xz",
-          "425a6839",
-          "compressed with bzip2");
+
+  /** Where the encoding comes from. */
+  private enum Origin {
+    MARK,
+    FLAG,
+    ZEROS,
+    DEFAULT
+  }
 
   private final InputStream in;
   private final CharsetDecoder decoder;
-  private final boolean guessed;
+  private final Origin origin;
   private final ByteBuffer bytes = ByteBuffer.allocate(1 << 13).flip();
   private final CharBuffer chars = CharBuffer.allocate(1 << 13).flip();
   private boolean ended;
   private boolean fellBack;
   private long rowChars;
 
-  private Text(InputStream in, Charset charset, boolean guessed) {
+  private Text(InputStream in, Charset charset, Origin origin) {
     this.in = in;
     this.decoder = charset.newDecoder();
-    this.guessed = guessed;
+    this.origin = origin;
   }
 
   /**
@@ -66,12 +59,7 @@ final class Text extends Reader {
       in = new BufferedInputStream(new GZIPInputStream(in));
     }
     String head = head(in);
-    if (OTHER_FORMATS.containsKey(head)) {
-      throw new BadValue(
-          "This is "
-              + OTHER_FORMATS.get(head)
-              + ". Give CSV, TSV or JSON Lines, plain or gzipped.");
-    }
+    OtherFormats.refuse(head);
     BOMInputStream unmarked =
         BOMInputStream.builder()
             .setInputStream(in)
@@ -83,24 +71,24 @@ final class Text extends Reader {
                 ByteOrderMark.UTF_32BE)
             .get();
     if (unmarked.hasBOM()) {
-      return new Text(unmarked, Charset.forName(unmarked.getBOMCharsetName()), false);
+      return new Text(unmarked, Charset.forName(unmarked.getBOMCharsetName()), Origin.MARK);
     }
     if (encoding != null) {
-      return new Text(unmarked, encoding, false);
+      return new Text(unmarked, encoding, Origin.FLAG);
     }
     // Without a mark, UTF-16 shows in the zero bytes of its first letters.
-    if (head.matches("(..00){2}|(00..){2}")) {
+    if (head.matches("((..00){2}|(00..){2}).*")) {
       return new Text(
           unmarked,
           head.startsWith("00") ? StandardCharsets.UTF_16BE : StandardCharsets.UTF_16LE,
-          false);
+          Origin.ZEROS);
     }
-    return new Text(unmarked, UTF_8, true);
+    return new Text(unmarked, UTF_8, Origin.DEFAULT);
   }
 
   private static String head(InputStream in) throws IOException {
-    in.mark(4);
-    byte[] head = in.readNBytes(4);
+    in.mark(OtherFormats.HEAD_BYTES);
+    byte[] head = in.readNBytes(OtherFormats.HEAD_BYTES);
     in.reset();
     return HexFormat.of().formatHex(head);
   }
@@ -108,6 +96,15 @@ final class Text extends Reader {
   /** Says that a row has ended, so that the limit starts afresh. */
   void rowEnded() {
     rowChars = 0;
+  }
+
+  Charset charset() {
+    return decoder.charset();
+  }
+
+  /** Whether a byte-order mark says that the text is not in {@code encoding}. */
+  boolean overrules(Charset encoding) {
+    return origin == Origin.MARK && !charset().name().startsWith(encoding.name());
   }
 
   /** Whether bytes that are not UTF-8 were read as Windows-1252. */
@@ -151,9 +148,13 @@ final class Text extends Reader {
 
   /** Gives each byte a character of its own, so keys in any code page stay distinct. */
   private char fallBack(byte bad) {
-    if (!guessed) {
+    if (origin != Origin.DEFAULT) {
       throw new BadValue(
-          "The text is not valid " + decoder.charset() + ". Name its encoding with --encoding.");
+          "The text is not valid "
+              + decoder.charset()
+              + (origin == Origin.MARK
+                  ? ", as its byte-order mark says. Save it again."
+                  : ". Name its encoding with --encoding."));
     }
     fellBack = true;
     char decoded = new String(new byte[] {bad}, WINDOWS).charAt(0);

@@ -2,6 +2,8 @@ package io.alderstate.comparisons.input;
 
 import io.alderstate.comparisons.launch.ComparisonException;
 import java.time.DateTimeException;
+import java.time.Duration;
+import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalTime;
 import java.time.ZoneId;
@@ -13,15 +15,23 @@ import java.time.temporal.ChronoField;
 import java.time.temporal.TemporalAccessor;
 import java.time.temporal.TemporalQueries;
 import java.util.Locale;
+import java.util.function.Consumer;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the times of one file as epoch milliseconds. A time without a zone is in UTC. */
 final class Times {
   private static final int MAX_CHARS = 100;
 
+  /** As Kafka's console consumer labels a record's timestamp. */
+  private static final Pattern RECORD_TIME = Pattern.compile("^(CreateTime|LogAppendTime):");
+
   private final EpochTimes epoch;
   private final WrittenTimes written;
   private final @Nullable DateTimeFormatter pattern;
+  private final long nextYear = Instant.now().plus(Duration.ofDays(366)).toEpochMilli();
+  private long ahead;
+  private long latest;
 
   Times(@Nullable String format, @Nullable DateOrder order) {
     EpochTimes.Unit unit = format == null ? null : EpochTimes.Unit.named(format).orElse(null);
@@ -46,7 +56,31 @@ final class Times {
     }
   }
 
-  long parse(String text) {
+  /** Says what is doubtful about the times that were read, or refuses them. */
+  void finish(Consumer<String> notices) {
+    epoch.finish(notices);
+    if (ahead > 0) {
+      notices.accept(
+          "In %s the time is over a year from now, up to %s. Look for a row of totals, or for a placeholder."
+              .formatted(Counts.of(ahead, "row"), Instant.ofEpochMilli(latest)));
+    }
+    if (written.ignoredOrder()) {
+      notices.accept(
+          "--date-order is not used: no time is written as 01/02/2024 is, or --time-format decides.");
+    }
+  }
+
+  long parse(String value) {
+    long millis = read(value);
+    if (millis > nextYear) {
+      ahead++;
+      latest = Math.max(latest, millis);
+    }
+    return millis;
+  }
+
+  private long read(String value) {
+    String text = RECORD_TIME.matcher(value).replaceFirst("");
     if (text.isEmpty()) {
       throw new BadValue("The row has a key but no time. Check --time, or mend the row.");
     }

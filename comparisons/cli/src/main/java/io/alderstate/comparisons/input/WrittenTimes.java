@@ -54,8 +54,15 @@ final class WrittenTimes {
   /** The order that an earlier date, such as 13/09/2015, has shown this file to have. */
   private @Nullable DateOrder shownOrder;
 
+  private boolean usedOrder;
+
   WrittenTimes(@Nullable DateOrder order) {
     this.givenOrder = order;
+  }
+
+  /** Whether an order was given that no date has needed. */
+  boolean ignoredOrder() {
+    return givenOrder != null && !usedOrder;
   }
 
   private static Pattern spelling(String regex) {
@@ -90,6 +97,7 @@ final class WrittenTimes {
 
   private DateOrder order(Matcher parts) {
     if (givenOrder != null) {
+      usedOrder = true;
       return givenOrder;
     }
     int a = Integer.parseInt(parts.group("a"));

@@ -1,5 +1,6 @@
 /**
- * Reads users' files as events: CSV, TSV and JSON Lines, in the forms that people really have them.
+ * Reads users' events: files of CSV, TSV and JSON, in the forms that people really have them, and
+ * Kafka topics.
  */
 @NullMarked
 package io.alderstate.comparisons.input;

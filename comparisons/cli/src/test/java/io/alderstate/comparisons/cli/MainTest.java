@@ -15,6 +15,7 @@ import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -25,6 +26,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import picocli.CommandLine;
+import picocli.CommandLine.ParseResult;
 
 class MainTest {
   /** The tests check results, not speed, so their JVMs compile as little as they can. */
@@ -126,6 +128,43 @@ class MainTest {
   }
 
   @Test
+  void countsAndTimesTakeTheUsualUnits() throws IOException {
+    ParseResult flags =
+        Main.commandLine()
+            .parseArgs(
+                "--events=3m", "--keys=40k", "--checkpoint-interval=3m", "--latency-time=1h");
+    assertThat(flags.matchedOptions())
+        .map(option -> option.<Object>getValue())
+        .containsExactly(3_000_000, 40_000, Duration.ofMinutes(3), Duration.ofHours(1));
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "help, Examples:",
+    "--help, Examples:",
+    "help bench, Microbenchmarks",
+    "bench help, run bench"
+  })
+  void helpIsACommandToo(String words, String expected) throws IOException {
+    assertThat(run(words)).isZero();
+    assertThat(out.toString()).contains("Usage:", expected);
+  }
+
+  @Test
+  void examplesInTheHelpParse() throws IOException {
+    for (String example : Main.commandLine().getCommandSpec().usageMessage().footer()) {
+      String[] flags = example.replaceFirst(".*comparisons/run ", "").split(" ", -1);
+      assertThat(Main.commandLine().parseArgs(flags).matchedOptions()).isNotEmpty();
+    }
+  }
+
+  @Test
+  void unknownFlagBringsNoUnrelatedSuggestion() throws IOException {
+    assertThat(run("--delimiter=;")).isNotZero();
+    assertThat(err.toString()).contains("Unknown option").doesNotContain("--details");
+  }
+
+  @Test
   void replayMultipliesEveryCount() throws IOException {
     assertThat(
             run("--dry-run --key=k --time=t --replay=11", file("k,t\na,3599\na,3600\na#1,9000\n")))
@@ -149,11 +188,24 @@ class MainTest {
     "--bootstrap-servers=127.0.0.1:99999, --bootstrap-servers as HOST:PORT",
     "--set=application.id=mine, --set cannot change application.id",
     "--rounds=1 maps, Put the flags after the command",
+    "--topic=t, --topic needs --source-servers",
+    "--source-servers=127.0.0.1:1, needs --topic",
+    "--topic=t --source-servers=me:hush@127.0.0.1:1, Write --source-servers as HOST:PORT",
+    "--topic=t --source-servers=127.0.0.1:1 --input=x, either --topic or --input",
+    "--topic=t --source-servers=127.0.0.1:1 --keys=1, use --events",
+    "--topic=t --source-servers=127.0.0.1:1 --key=k, need --input",
+    "--topic=t --source-servers=127.0.0.1:1 --source-config=absent, Cannot read the file",
+    "--topic=t --source-servers=127.0.0.1:1 --source-config=c --json=c, is the same file",
+    "--input=x --no-header --key=k --time=t, numbers of columns",
+    "--separator=ab, one character",
+    "--events=3000m, up to two billion",
+    "--seperator=x, Did you mean --separator?",
+    "help nothing, There is no command",
     "--memory=lots, 512m or 8g",
     "--html=absent/report.html, cannot write"
   })
   void badFlagIsRefusedBeforeAnythingRuns(String flags, String message) throws IOException {
     assertThat(run(flags)).isNotZero();
-    assertThat(err.toString()).contains(message).doesNotContain("\tat ");
+    assertThat(err.toString()).contains(message).doesNotContain("\tat ", "hush");
   }
 }
