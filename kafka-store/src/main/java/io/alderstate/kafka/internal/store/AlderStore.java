@@ -8,6 +8,7 @@ import io.alderstate.kafka.internal.data.View;
 import io.alderstate.kafka.internal.host.CommitListener;
 import io.alderstate.kafka.internal.host.Host;
 import io.alderstate.kafka.internal.host.KafkaVersion;
+import io.alderstate.kafka.internal.host.RecordCacheAdvice;
 import io.alderstate.kafka.internal.spill.Spilling;
 import java.util.Collection;
 import java.util.List;
@@ -105,6 +106,7 @@ abstract class AlderStore<D> implements StateStore, CommitListener {
     life.persistent = Recovery.isPersistent(host, settings);
     open(host, settings);
     Gauges.add(host, () -> life.open);
+    RecordCacheAdvice.offer(root, host.configs());
     host.register(batch -> restoreBatch(host, settings, batch));
   }
 
