@@ -124,7 +124,7 @@ public final class Verdicts {
           0,
           String.format(
               Locale.ROOT,
-              "The fastest store took %.2g s, much of it before the JIT compiler had settled. Run %.0f times the events, with %s.",
+              "The fastest store took %.2g s, too little for the JIT compiler to settle. Run %.0f times the events, with %s.",
               seconds,
               Math.ceil(3 * TELLING_SECONDS / seconds),
               conditions.lengthen));
