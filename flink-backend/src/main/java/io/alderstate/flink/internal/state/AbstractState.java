@@ -85,7 +85,7 @@ abstract class AbstractState<K, N, V> implements InternalKvState<K, N, V> {
     CurrentKey<K> queriedKey = binding.currentKey().at(queried.f0, safeKeySerializer);
     return query(
         new StateBinding<>(
-            new ObjectCache(store, 0),
+            new ObjectCache(store, 0, /* sharesObjects= */ false),
             binding.name(),
             binding.stateId(),
             queriedKey,

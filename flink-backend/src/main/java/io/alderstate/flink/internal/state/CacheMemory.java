@@ -10,8 +10,9 @@ import java.util.WeakHashMap;
  * it equally.
  *
  * <p>With spilling on, the tree makes room for what the cache holds. With spilling off it cannot,
- * so the cache gives way: it holds nothing once the state nears the limit. No write is then refused
- * because of a cache, and the one that passes the limit goes straight to the tree.
+ * so the cache gives way: it holds nothing once the state nears the limit. The limit counts only
+ * the tree, which is never larger for a cache in the default mode. So no write is refused for one,
+ * and the one that passes the limit goes straight to the tree.
  */
 final class CacheMemory {
   private static final int PARTS_OF_LIMIT = 16;

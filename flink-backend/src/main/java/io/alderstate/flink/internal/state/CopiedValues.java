@@ -21,6 +21,9 @@ import org.jspecify.annotations.Nullable;
  * bytes            any other value                     writes serialize, reads deserialize
  * bytes, object    a {@link FlatCollections flat collection} that is read again   reads copy
  * </pre>
+ *
+ * <p>With spilling off, the size of the tree decides which write is refused. A write then waits
+ * only if its bytes are as long as those that it replaces.
  */
 final class CopiedValues<V> extends ValueTable<V> {
   /** Larger values are left to the tree: finding them there is a small part of their cost. */
@@ -29,14 +32,19 @@ final class CopiedValues<V> extends ValueTable<V> {
   /** The read since the last write at which a flat collection is worth keeping. */
   private static final int READS_TO_KEEP = 2;
 
-  /** Null if the serializer is none that a copier knows. */
+  /** Null if values are held as bytes. */
   private final @Nullable Copier exact;
 
   private final Copier copier;
+  private final boolean keepsTreeSize;
+
+  /** The batch that was read last, until the next write. */
+  private @Nullable EntryBatch upToDate;
 
   CopiedValues(ObjectCache cache, String name, TypeSerializer<V> serializer, boolean hasNullFlag) {
     super(cache, name, serializer, hasNullFlag);
-    this.exact = isOff() ? null : Copiers.of(serializer);
+    this.keepsTreeSize = !store.options().spill();
+    this.exact = isOff() || keepsTreeSize ? null : Copiers.of(serializer);
     this.copier = exact == null ? FlatCollections.COPIER : exact;
   }
 
@@ -55,13 +63,14 @@ final class CopiedValues<V> extends ValueTable<V> {
 
   @Override
   int put(byte[] key, int length, @Nullable V value) throws IOException {
+    upToDate = null;
     CacheEntry entry = lookUp(key, length);
     if (entry == null || entry.length == CacheEntry.ABSENT) {
       return writeThrough(entry, key, length, value, encode(value));
     }
     if (!holdCopy(entry, value)) {
       DataOutputSerializer out = encode(value);
-      if (out.length() > LARGEST_VALUE) {
+      if (out.length() > LARGEST_VALUE || (keepsTreeSize && out.length() != entry.length)) {
         return writeThrough(entry, key, length, value, out);
       }
       holdBytes(entry, out.getSharedBuffer(), out.length());
@@ -78,12 +87,16 @@ final class CopiedValues<V> extends ValueTable<V> {
     while (dirtyEntries > 0 && writeBackAny(batch)) {
       batch = new EntryBatch(store.tree(), range);
     }
+    upToDate = cache.sharesObjects() ? batch : null;
     return batch;
   }
 
   @Override
+  @SuppressWarnings("ReferenceEquality")
   @Nullable V valueIn(EntryBatch batch, int index) throws IOException {
-    return decode(batch.value(index, buffers));
+    return cache.sharesObjects() && batch != upToDate
+        ? liveValueIn(batch, index)
+        : decode(batch.value(index, buffers));
   }
 
   @Override
@@ -124,8 +137,11 @@ final class CopiedValues<V> extends ValueTable<V> {
     store.put(key, length, out.getSharedBuffer(), valueLength);
     if (valueLength > LARGEST_VALUE) {
       forget(key, length);
-    } else if (entry != null || admits(length)) {
-      hold(entry == null ? add(key, length) : entry, value, out.getSharedBuffer(), valueLength);
+    } else if (entry != null) {
+      cache.markClean(entry);
+      hold(entry, value, out.getSharedBuffer(), valueLength);
+    } else if (admits(length)) {
+      hold(add(key, length), value, out.getSharedBuffer(), valueLength);
     }
     return valueLength;
   }
@@ -175,12 +191,9 @@ final class CopiedValues<V> extends ValueTable<V> {
     if (exact == null && value != null && ++entry.uses == READS_TO_KEEP) {
       long size = copier.size(value);
       if (size != Copier.UNFIT) {
-        entry.object = value;
+        entry.object = copier.copy(value);
         cache.resize(entry, entry.size + size);
         cache.trim();
-        @SuppressWarnings("unchecked") // A copy has the class of its original.
-        V copy = (V) copier.copy(value);
-        return copy;
       }
     }
     return value;

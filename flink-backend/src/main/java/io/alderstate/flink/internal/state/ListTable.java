@@ -19,7 +19,7 @@ abstract class ListTable<T> extends CacheTable {
   }
 
   static <T> ListTable<T> of(StateBinding<?, ?, ?> binding, TypeSerializer<T> serializer) {
-    return binding.store().options().shareObjects()
+    return binding.cache().sharesObjects()
         ? new SharedLists<>(binding.cache(), binding.name(), serializer)
         : new CopiedLists<>(binding.cache(), binding.name(), serializer);
   }

@@ -37,6 +37,7 @@ public final class ObjectCache {
 
   private final StateStore store;
   private final int capacity;
+  private final boolean sharesObjects;
   private final CacheMemory memory;
   private final DirtyEntries dirty = new DirtyEntries();
   private final List<CacheEntry> entries = new ArrayList<>();
@@ -53,7 +54,8 @@ public final class ObjectCache {
   int unsavedTimers;
   long unsavedTimerBytes;
 
-  ObjectCache(StateStore store, int capacity) {
+  ObjectCache(StateStore store, int capacity, boolean sharesObjects) {
+    this.sharesObjects = sharesObjects;
     this.store = store;
     this.capacity = capacity;
     this.memory = new CacheMemory(store, capacity > 0);
@@ -114,6 +116,10 @@ public final class ObjectCache {
     return store;
   }
 
+  boolean sharesObjects() {
+    return sharesObjects;
+  }
+
   int capacity() {
     return capacity;
   }
@@ -138,9 +144,7 @@ public final class ObjectCache {
 
   /** Forgets an entry, without writing it back. */
   void remove(CacheEntry entry) {
-    if (entry.dirty) {
-      dirty.remove(entry);
-    }
+    markClean(entry);
     CacheEntry last = entries.remove(entries.size() - 1);
     if (entry.slot < entries.size()) {
       last.slot = entry.slot;
@@ -180,10 +184,15 @@ public final class ObjectCache {
    * Takes note that an entry and the tree have both been emptied. It is soon evicted, unless used.
    */
   void cleared(CacheEntry entry) {
+    markClean(entry);
+    entry.used = false;
+  }
+
+  /** Takes note that the tree has what the entry has. */
+  void markClean(CacheEntry entry) {
     if (entry.dirty) {
       dirty.remove(entry);
     }
-    entry.used = false;
   }
 
   /** Makes a new entry dirty, at the expense of an older one if need be. Trims. */
@@ -217,9 +226,7 @@ public final class ObjectCache {
       store.fail(failure);
       throw failure;
     }
-    if (entry.dirty) {
-      dirty.remove(entry);
-    }
+    markClean(entry);
   }
 
   /** Leaves an entry to the tree. One that is pinned goes when the call ends. */

@@ -68,12 +68,9 @@ final class SharedValues<V> extends ValueTable<V> {
     return new EntryBatch(store.tree(), range);
   }
 
-  /** An entry that was removed since the batch was read still shows a value, but stays removed. */
   @Override
   @Nullable V valueIn(EntryBatch batch, int index) throws IOException {
-    byte[] key = batch.key(index);
-    V value = get(key, key.length, null);
-    return value != null || contains(key, key.length) ? value : decode(batch.value(index, buffers));
+    return liveValueIn(batch, index);
   }
 
   @Override

@@ -69,7 +69,8 @@ public abstract class StateAccess<K> extends AbstractKeyedStateBackend<K> {
     this.currentKey = (CurrentKey<K>) keyContext;
     this.executionConfig = task.getEnv().getExecutionConfig();
     this.onTaskThread = true;
-    this.cache = new ObjectCache(store, store.options().cacheEntries());
+    this.cache =
+        new ObjectCache(store, store.options().cacheEntries(), store.options().shareObjects());
     currentKey.endCallsOf(cache);
   }
 
@@ -90,7 +91,7 @@ public abstract class StateAccess<K> extends AbstractKeyedStateBackend<K> {
     this.executionConfig = task.executionConfig;
     this.onTaskThread = false;
     // A key's next call may run on another worker, so nothing stays beyond a call.
-    this.cache = new ObjectCache(store, 0);
+    this.cache = new ObjectCache(store, 0, store.options().shareObjects());
     currentKey.endCallsOf(cache);
   }
 

@@ -90,7 +90,7 @@ final class TimerTable extends CacheTable {
     return true;
   }
 
-  /** Removes a timer, if it exists. Returns false if the tree cannot have had it. */
+  /** Removes a timer, if it exists. Returns whether the tree may have changed. */
   boolean remove(byte[] key, int length) {
     CacheEntry entry = find(key, 0, length);
     if (entry != null) {

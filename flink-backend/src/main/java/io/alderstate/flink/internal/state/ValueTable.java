@@ -33,7 +33,7 @@ abstract class ValueTable<V> extends CacheTable {
   /** With {@code hasNullFlag}, as in a map, values may be null. */
   static <V> ValueTable<V> of(
       StateBinding<?, ?, ?> binding, TypeSerializer<V> serializer, boolean hasNullFlag) {
-    return binding.store().options().shareObjects() && !serializer.isImmutableType()
+    return binding.cache().sharesObjects() && !serializer.isImmutableType()
         ? new SharedValues<>(binding.cache(), binding.name(), serializer, hasNullFlag)
         : new CopiedValues<>(binding.cache(), binding.name(), serializer, hasNullFlag);
   }
@@ -49,6 +49,16 @@ abstract class ValueTable<V> extends CacheTable {
 
   /** Returns the value of an entry of a {@link #batch}. */
   abstract @Nullable V valueIn(EntryBatch batch, int index) throws IOException;
+
+  /**
+   * Returns what an entry of a batch holds now, as an iterator of {@code hashmap} would. One that
+   * was removed since still shows a value, but stays removed.
+   */
+  final @Nullable V liveValueIn(EntryBatch batch, int index) throws IOException {
+    byte[] key = batch.key(index);
+    V value = get(key, key.length, null);
+    return value != null || contains(key, key.length) ? value : decode(batch.value(index, buffers));
+  }
 
   final boolean contains(byte[] key, int length) {
     CacheEntry entry = lookUp(key, length);

@@ -15,6 +15,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
@@ -25,10 +26,13 @@ import org.apache.flink.api.common.state.StateTtlConfig;
 import org.apache.flink.api.common.state.ValueStateDescriptor;
 import org.apache.flink.api.common.typeinfo.Types;
 import org.apache.flink.api.common.typeutils.base.IntSerializer;
+import org.apache.flink.api.common.typeutils.base.MapSerializer;
 import org.apache.flink.api.common.typeutils.base.StringSerializer;
 import org.apache.flink.api.common.typeutils.base.array.LongPrimitiveArraySerializer;
 import org.apache.flink.api.java.tuple.Tuple1;
+import org.apache.flink.queryablestate.client.state.serialization.KvStateSerializer;
 import org.apache.flink.runtime.state.KeyedStateHandle;
+import org.apache.flink.runtime.state.internal.InternalKvState;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -123,6 +127,55 @@ class ObjectCacheTest {
   @Test
   void withSpillingOffTheSameWriteIsRefusedAsWithoutACache() throws Exception {
     assertThat(writesUntilRefused(65_536)).isEqualTo(writesUntilRefused(0));
+  }
+
+  @Test
+  void withSpillingOffAValueThatShrinksFreesItsRoomAtOnce() throws Exception {
+    try (Task task = Task.withoutSpilling(Backends.cache(100, false)).open()) {
+      var state = task.key("key").state(new ValueStateDescriptor<>("array", ARRAYS));
+      for (int length : new int[] {3000, 3000, 2999, 1}) {
+        state.update(new long[length]);
+        assertThat(task.metric("bytes")).isBetween(8L * length, 8L * length + 30);
+        assertThat(state.value()).hasSize(length);
+      }
+    }
+  }
+
+  @Test
+  void withSharedObjectsAnIteratorShowsAnOverwriteAsOnHashmap() throws Exception {
+    for (var builder :
+        List.of(Task.on(Backends.named("hashmap")), cached(0, true), cached(100, true))) {
+      try (Task task = builder.open().key("key")) {
+        task.map().putAll(Map.of(1, 10L, 2, 10L));
+        for (var entry : task.map().entries()) {
+          if (entry.getKey() == 1) {
+            task.map().put(2, 15L);
+          } else {
+            entry.setValue(entry.getValue() + 1);
+          }
+        }
+        assertThat(task.map().get(2)).isEqualTo(16);
+      }
+    }
+  }
+
+  @Test
+  @SuppressWarnings("unchecked")
+  void queriesOfSharedObjectsKeepNoMemory() throws Exception {
+    var strings = StringSerializer.INSTANCE;
+    try (Task task = cached(100, true).open()) {
+      var map =
+          task.key("key").state(new MapStateDescriptor<>("map", IntSerializer.INSTANCE, ARRAYS));
+      map.put(1, new long[2500]);
+      var queried = (InternalKvState<String, String, Map<Integer, long[]>>) map;
+      byte[] key =
+          KvStateSerializer.serializeKeyAndNamespace("key", strings, Task.NAMESPACE, strings);
+      var values = new MapSerializer<>(IntSerializer.INSTANCE, ARRAYS);
+      for (int i = 0; i < 100; i++) {
+        assertThat(queried.getSerializedValue(key, strings, strings, values)).isNotEmpty();
+      }
+      assertThat(task.metric("memoryBytes")).isLessThan(1 << 20);
+    }
   }
 
   private static int writesUntilRefused(int entries) throws Exception {
