@@ -98,7 +98,7 @@ public final class Commands {
     Matcher parts = Pattern.compile("([1-9]\\d{0,8}) ?(ms|s|min|m|h)").matcher(text);
     if (!parts.matches()) {
       throw new CommandLine.TypeConversionException(
-          "write a time as 500ms, 2s, 3m or 1h, not " + text);
+          "write a time as 1h, 3m, 500ms or 2s, not " + text);
     }
     long amount = Long.parseLong(parts.group(1));
     return switch (parts.group(2)) {
