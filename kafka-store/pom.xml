@@ -128,49 +128,68 @@
   </build>
 
   <profiles>
-    <!-- Runs the classes built against Kafka 4.4 on the oldest 4.3: broker, clients and Streams. -->
+    <!--
+      -Dkafka.release=3.9.2 runs the classes built against the newest Kafka on a release before 4.4:
+      its broker, clients, Streams and store suites, and the libraries that it brings.
+    -->
     <profile>
-      <id>kafka-4.3</id>
+      <id>kafka-release</id>
+      <activation>
+        <property>
+          <name>kafka.release</name>
+        </property>
+      </activation>
       <properties>
-        <kafka.under.test>4.3.0</kafka.under.test>
+        <kafka.under.test>${kafka.release}</kafka.under.test>
       </properties>
       <build>
         <plugins>
           <plugin>
             <artifactId>maven-surefire-plugin</artifactId>
             <configuration>
+              <reportNameSuffix>kafka-${kafka.release}</reportNameSuffix>
               <classpathDependencyExcludes>
                 <exclude>org.apache.kafka:*</exclude>
+                <exclude>org.rocksdb:*</exclude>
+                <exclude>at.yawk.lz4:*</exclude>
+                <exclude>org.scala-lang:*</exclude>
+                <exclude>com.fasterxml.jackson.*:*</exclude>
+                <exclude>com.github.ben-manes.caffeine:*</exclude>
               </classpathDependencyExcludes>
               <additionalClasspathDependencies>
                 <dependency>
                   <groupId>org.apache.kafka</groupId>
                   <artifactId>kafka-streams-test-utils</artifactId>
-                  <version>${kafka.under.test}</version>
+                  <version>${kafka.release}</version>
                 </dependency>
                 <dependency>
                   <groupId>org.apache.kafka</groupId>
                   <artifactId>kafka_2.13</artifactId>
-                  <version>${kafka.under.test}</version>
+                  <version>${kafka.release}</version>
+                </dependency>
+                <dependency>
+                  <groupId>org.apache.kafka</groupId>
+                  <artifactId>kafka-streams</artifactId>
+                  <version>${kafka.release}</version>
+                  <classifier>test</classifier>
+                </dependency>
+                <dependency>
+                  <groupId>org.apache.kafka</groupId>
+                  <artifactId>kafka-clients</artifactId>
+                  <version>${kafka.release}</version>
+                  <classifier>test</classifier>
+                </dependency>
+                <!-- The suites of 3.9 capture warnings through Log4j 1. -->
+                <dependency>
+                  <groupId>org.apache.logging.log4j</groupId>
+                  <artifactId>log4j-1.2-api</artifactId>
+                  <version>${log4j.version}</version>
                 </dependency>
               </additionalClasspathDependencies>
-              <!-- Kafka 4.4's own suites, and tests of features that 4.3 lacks. -->
-              <excludes>
-                <exclude>org/apache/kafka/**</exclude>
-                <exclude>**/*$*</exclude>
-              </excludes>
-              <excludedGroups>stress,kafka-4.4</excludedGroups>
             </configuration>
           </plugin>
         </plugins>
       </build>
-    </profile>
-    <!-- With the profile above: on the newest 4.3 instead, as patches take over parts of 4.4. -->
-    <profile>
-      <id>newest-patch</id>
-      <properties>
-        <kafka.under.test>4.3.2</kafka.under.test>
-      </properties>
     </profile>
   </profiles>
 </project>

@@ -54,8 +54,8 @@ jobs:
           - .ci/fresh-clone
           - .ci/jdk-25
           - mvn -B -ntp test -pl statestore -Pjcstress
-          - mvn -B -ntp verify -pl kafka-store -am -Pkafka-4.3
-          - mvn -B -ntp verify -pl kafka-store -am -Pkafka-4.3,newest-patch
+          - .ci/kafka-matrix
+          - .ci/kafka-matrix 4.3.0
           - mvn -B -ntp verify -pl flink-backend -am -Pflink-versions
     steps:
       - uses: actions/checkout@v4

@@ -1,14 +1,14 @@
 package io.alderstate.kafka;
 
 import io.alderstate.kafka.internal.Settings;
-import io.alderstate.kafka.internal.host.KafkaVersion;
+import io.alderstate.kafka.internal.compat.KafkaVersion;
+import io.alderstate.kafka.internal.compat.StoreApi;
 import io.alderstate.kafka.internal.store.Definition;
 import io.alderstate.kafka.internal.store.Format;
 import io.alderstate.kafka.internal.store.Retention;
 import io.alderstate.kafka.internal.store.Suppliers;
 import java.time.Duration;
 import java.util.Map;
-import org.apache.kafka.streams.DslStoreFormat;
 import org.apache.kafka.streams.kstream.EmitStrategy;
 import org.apache.kafka.streams.state.DslKeyValueParams;
 import org.apache.kafka.streams.state.DslSessionParams;
@@ -36,10 +36,11 @@ public final class AlderStoreSuppliers implements DslStoreSuppliers {
   /**
    * Creates the suppliers.
    *
-   * @throws org.apache.kafka.streams.errors.StreamsException on an unsupported version of Kafka
+   * @throws org.apache.kafka.streams.errors.StreamsException if Kafka is older than 3.9, or lacks
+   *     something that Alder needs
    */
   public AlderStoreSuppliers() {
-    KafkaVersion.requireSupported();
+    KafkaVersion.requireSupported(AlderStoreSuppliers.class);
   }
 
   /**
@@ -54,7 +55,7 @@ public final class AlderStoreSuppliers implements DslStoreSuppliers {
 
   @Override
   public KeyValueBytesStoreSupplier keyValueStore(DslKeyValueParams params) {
-    return Suppliers.keyValue(definition(params.name(), params.dslStoreFormat()));
+    return Suppliers.keyValue(definition(params.name(), StoreApi.format(params)));
   }
 
   @Override
@@ -66,7 +67,7 @@ public final class AlderStoreSuppliers implements DslStoreSuppliers {
             params.windowSize(),
             emitsOnClose(params.emitStrategy()));
     return Suppliers.window(
-        definition(params.name(), params.dslStoreFormat()), retention, params.retainDuplicates());
+        definition(params.name(), StoreApi.format(params)), retention, params.retainDuplicates());
   }
 
   @Override
@@ -77,12 +78,11 @@ public final class AlderStoreSuppliers implements DslStoreSuppliers {
             params.retentionPeriod(),
             Duration.ZERO,
             emitsOnClose(params.emitStrategy()));
-    return Suppliers.session(definition(params.name(), params.storeFormat()), retention);
+    return Suppliers.session(definition(params.name(), StoreApi.format(params)), retention);
   }
 
-  private Definition definition(String name, @Nullable DslStoreFormat format) {
-    return new Definition(
-        name, format == null ? Format.PLAIN : Format.valueOf(format.name()), persistent);
+  private Definition definition(String name, String format) {
+    return new Definition(name, Format.valueOf(format), persistent);
   }
 
   private static boolean emitsOnClose(@Nullable EmitStrategy strategy) {

@@ -2,7 +2,8 @@ package io.alderstate.kafka;
 
 import static java.util.Objects.requireNonNull;
 
-import io.alderstate.kafka.internal.host.KafkaVersion;
+import io.alderstate.kafka.internal.compat.KafkaVersion;
+import io.alderstate.kafka.internal.compat.StoreApi;
 import io.alderstate.kafka.internal.store.Definition;
 import io.alderstate.kafka.internal.store.Format;
 import io.alderstate.kafka.internal.store.Retention;
@@ -24,7 +25,7 @@ import org.apache.kafka.streams.state.WindowBytesStoreSupplier;
  * }</pre>
  *
  * <p>Every method throws {@link IllegalArgumentException} for a negative duration, and for a window
- * that is longer than its retention.
+ * that is longer than its retention. The stores with headers need Kafka Streams 4.3 or newer.
  */
 public final class AlderStores {
   private AlderStores() {}
@@ -119,7 +120,10 @@ public final class AlderStores {
   }
 
   private static Definition definition(String name, Format format) {
-    KafkaVersion.requireSupported();
+    KafkaVersion.requireSupported(AlderStores.class);
+    if (format == Format.HEADERS) {
+      StoreApi.requireHeadersStores(name);
+    }
     return new Definition(
         requireNonNull(name, "name cannot be null"), format, /* persistent= */ true);
   }

@@ -1,9 +1,11 @@
 package io.alderstate.kafka;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.alderstate.kafka.testing.Drivers;
 import io.alderstate.kafka.testing.InMemoryIfPossible;
+import io.alderstate.kafka.testing.KafkaRelease;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -60,6 +62,7 @@ class DifferentialTest {
   })
   @Timeout(value = 180, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
   void everyTopicIsByteForByteThatOfRocksDb(long cacheBytes, String format, Long limit) {
+    assumeTrue(format.equals("DEFAULT") || KafkaRelease.isAtLeast("4.3"));
     Map<String, Object> settings =
         Map.of(
             "statestore.cache.max.bytes",

@@ -2,6 +2,7 @@ package io.alderstate.kafka.broker;
 
 import io.alderstate.kafka.AlderStores;
 import io.alderstate.kafka.testing.Drivers;
+import io.alderstate.kafka.testing.KafkaRelease;
 import java.time.Duration;
 import java.util.Map;
 import org.apache.kafka.streams.state.BuiltInDslStoreSuppliers;
@@ -57,12 +58,24 @@ enum Backend {
     private static final Duration FOR_EVER = Duration.ofDays(10_000);
 
     @Override
+    @SuppressWarnings("deprecation")
     public WindowBytesStoreSupplier windowStore(DslWindowParams asked) {
       // After a restart, RocksDB overwrites a duplicate that has the same time and number.
       DslStoreSuppliers stores =
           asked.retainDuplicates()
               ? BuiltInDslStoreSuppliers.IN_MEMORY
               : BuiltInDslStoreSuppliers.ROCKS_DB;
+      if (!KafkaRelease.isAtLeast("4.3")) {
+        return stores.windowStore(
+            new DslWindowParams(
+                asked.name(),
+                FOR_EVER,
+                asked.windowSize(),
+                asked.retainDuplicates(),
+                asked.emitStrategy(),
+                asked.isSlidingWindow(),
+                asked.isTimestamped()));
+      }
       return stores.windowStore(
           new DslWindowParams(
               asked.name(),
@@ -75,9 +88,13 @@ enum Backend {
     }
 
     @Override
+    @SuppressWarnings("deprecation")
     public SessionBytesStoreSupplier sessionStore(DslSessionParams asked) {
       return super.sessionStore(
-          new DslSessionParams(asked.name(), FOR_EVER, asked.emitStrategy(), asked.storeFormat()));
+          KafkaRelease.isAtLeast("4.3")
+              ? new DslSessionParams(
+                  asked.name(), FOR_EVER, asked.emitStrategy(), asked.storeFormat())
+              : new DslSessionParams(asked.name(), FOR_EVER, asked.emitStrategy()));
     }
   }
 }

@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.alderstate.kafka.testing.Eventually;
 import io.alderstate.kafka.testing.Gauges;
+import io.alderstate.kafka.testing.KafkaRelease;
+import java.time.Duration;
 import java.util.Map;
 import java.util.Properties;
 import java.util.Set;
@@ -36,6 +38,10 @@ final class Instance implements AutoCloseable {
       Properties config,
       Consumer<StreamsBuilder> topology,
       Function<Topology, KafkaStreams> constructor) {
+    if (!KafkaRelease.isAtLeast("4.2")) {
+      // There, close() can only take a static member out of the group.
+      config.put("internal.leave.group.on.close", "true");
+    }
     StreamsBuilder builder = new StreamsBuilder();
     topology.accept(builder);
     streams = constructor.apply(builder.build(config));
@@ -94,7 +100,13 @@ final class Instance implements AutoCloseable {
   }
 
   @Override
+  @SuppressWarnings("deprecation")
   public void close() {
+    if (!KafkaRelease.isAtLeast("4.2")) {
+      streams.close(
+          new KafkaStreams.CloseOptions().leaveGroup(true).timeout(Duration.ofMinutes(2)));
+      return;
+    }
     streams.close(
         CloseOptions.groupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP));
   }

@@ -1,8 +1,10 @@
 package io.alderstate.kafka.broker;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.alderstate.kafka.testing.Eventually;
+import io.alderstate.kafka.testing.KafkaRelease;
 import java.io.File;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -13,6 +15,8 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The application runs in a JVM of its own, without rocksdbjni, and is killed while it works. */
 @ExtendWith(Broker.Shared.class)
@@ -23,9 +27,11 @@ class KillTest {
 
   @TempDir Path directory;
 
-  @Test
-  void exactlyOnceCountsStayExact(Broker broker) throws Exception {
-    try (Scenario app = new Scenario(broker, directory, Scenario.EXACTLY_ONCE, 1)) {
+  @ParameterizedTest
+  @ValueSource(strings = {Scenario.EXACTLY_ONCE, "exactly_once"})
+  void exactlyOnceCountsStayExact(String guarantee, Broker broker) throws Exception {
+    assumeTrue(guarantee.equals(Scenario.EXACTLY_ONCE) || !KafkaRelease.isAtLeast("4.0"));
+    try (Scenario app = new Scenario(broker, directory, guarantee, 1)) {
       runAndKill(app);
       runAndKill(app);
 
@@ -77,6 +83,7 @@ class KillTest {
                 java,
                 "-Xmx256m",
                 "-XX:TieredStopAtLevel=1",
+                "-Dkafka.under.test=" + KafkaRelease.underTest(),
                 "-cp",
                 classPath,
                 CountingApp.class.getName(),

@@ -3,6 +3,7 @@ package io.alderstate.kafka.broker;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.alderstate.kafka.internal.snapshot.SnapshotFiles;
+import io.alderstate.kafka.testing.KafkaRelease;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -78,6 +79,7 @@ class LargerThanHeapTest {
     return new ProcessBuilder(
             Path.of(System.getProperty("java.home"), "bin", "java").toString(),
             "-Xmx" + HEAP_MIB + "m",
+            "-Dkafka.under.test=" + KafkaRelease.underTest(),
             "-XX:+ExitOnOutOfMemoryError",
             "-cp",
             System.getProperty("java.class.path"),

@@ -3,6 +3,7 @@ package io.alderstate.kafka.broker;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.alderstate.kafka.testing.Eventually;
+import io.alderstate.kafka.testing.KafkaRelease;
 import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -152,6 +153,7 @@ class ParallelBrokerTest {
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-Xmx256m",
                 "-XX:TieredStopAtLevel=1",
+                "-Dkafka.under.test=" + KafkaRelease.underTest(),
                 "-cp",
                 System.getProperty("java.class.path"),
                 ParallelApp.class.getName(),

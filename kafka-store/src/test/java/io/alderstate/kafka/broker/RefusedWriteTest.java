@@ -18,6 +18,7 @@ import java.util.stream.IntStream;
 import org.apache.kafka.common.serialization.Serdes;
 import org.apache.kafka.streams.KafkaStreams;
 import org.apache.kafka.streams.StreamsBuilder;
+import org.apache.kafka.streams.errors.LogAndContinueExceptionHandler;
 import org.apache.kafka.streams.errors.LogAndContinueProcessingExceptionHandler;
 import org.apache.kafka.streams.errors.StreamsException;
 import org.apache.kafka.streams.kstream.Consumed;
@@ -140,12 +141,21 @@ class RefusedWriteTest {
 
   private static Map<String, String> tight() {
     return Map.of(
-        "alder.spill.enabled", "false",
-        "alder.max.bytes", Long.toString(MemoryBudget.process().usedBytes() + 50_000),
-        "processing.exception.handler", LogAndContinueProcessingExceptionHandler.class.getName(),
-        "processing.exception.handler.global.enabled", "true",
-        "statestore.cache.max.bytes", "10000",
-        "group.instance.id", "only");
+        "alder.spill.enabled",
+        "false",
+        "alder.max.bytes",
+        Long.toString(MemoryBudget.process().usedBytes() + 50_000),
+        "processing.exception.handler",
+        LogAndContinueProcessingExceptionHandler.class.getName(),
+        "processing.exception.handler.global.enabled",
+        "true",
+        // Older releases give this one whatever a global processor throws during a restore.
+        "default.deserialization.exception.handler",
+        LogAndContinueExceptionHandler.class.getName(),
+        "statestore.cache.max.bytes",
+        "10000",
+        "group.instance.id",
+        "only");
   }
 
   private static Consumer<StreamsBuilder> global(Scenario app, boolean catches) {

@@ -1,8 +1,13 @@
 package io.alderstate.kafka.broker;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.alderstate.kafka.testing.KafkaRelease;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
+import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
@@ -26,8 +31,45 @@ final class RenamingClassLoader extends ClassLoader {
 
   private final Map<String, Set<String>> privateMembers = new ConcurrentHashMap<>();
 
+  private final String version;
+
+  /** The one method to rename, or null for the private members. */
+  private final String renamedMethod;
+
   RenamingClassLoader() {
+    this(KafkaRelease.underTest(), null);
+  }
+
+  private RenamingClassLoader(String version, String renamedMethod) {
     super(RenamingClassLoader.class.getClassLoader());
+    this.version = version;
+    this.renamedMethod = renamedMethod;
+  }
+
+  /** Returns a build of another version, in which only the methods of one name are renamed. */
+  static RenamingClassLoader newerRelease(String version, String renamedMethod) {
+    return new RenamingClassLoader(version, renamedMethod);
+  }
+
+  /** Runs this loader's copy of a class whose constructor takes a directory. */
+  void run(Class<? extends Runnable> type, Path directory) throws ReflectiveOperationException {
+    Runnable copy =
+        (Runnable) loadClass(type.getName()).getConstructor(Path.class).newInstance(directory);
+    Thread thread = Thread.currentThread();
+    ClassLoader usual = thread.getContextClassLoader();
+    thread.setContextClassLoader(this);
+    try {
+      copy.run();
+    } finally {
+      thread.setContextClassLoader(usual);
+    }
+  }
+
+  @Override
+  public InputStream getResourceAsStream(String name) {
+    return name.equals("kafka/kafka-streams-version.properties")
+        ? new ByteArrayInputStream(("version=" + version).getBytes(UTF_8))
+        : super.getResourceAsStream(name);
   }
 
   @Override
@@ -91,6 +133,9 @@ final class RenamingClassLoader extends ClassLoader {
   private final class Renamer extends Remapper {
     @Override
     public String mapFieldName(String owner, String name, String type) {
+      if (renamedMethod != null) {
+        return name;
+      }
       boolean isPrivate =
           owner.startsWith(STREAMS)
               && privateMembers
@@ -101,7 +146,9 @@ final class RenamingClassLoader extends ClassLoader {
 
     @Override
     public String mapMethodName(String owner, String name, String type) {
-      return mapFieldName(owner, name, type);
+      return owner.startsWith(STREAMS) && name.equals(renamedMethod)
+          ? name + "Renamed"
+          : mapFieldName(owner, name, type);
     }
   }
 }

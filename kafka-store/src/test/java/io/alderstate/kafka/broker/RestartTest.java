@@ -6,6 +6,8 @@ import io.alderstate.internal.MemoryBudget;
 import io.alderstate.kafka.AlderStores;
 import io.alderstate.kafka.internal.snapshot.SnapshotFiles;
 import io.alderstate.kafka.testing.Eventually;
+import io.alderstate.kafka.testing.KafkaRelease;
+import io.alderstate.kafka.testing.NeedsKafka;
 import io.alderstate.kafka.testing.Warnings;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -42,7 +44,6 @@ import org.apache.kafka.streams.state.KeyValueStore;
 import org.apache.kafka.streams.state.QueryableStoreTypes;
 import org.apache.kafka.streams.state.ReadOnlyWindowStore;
 import org.apache.kafka.streams.state.Stores;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
@@ -212,13 +213,19 @@ class RestartTest {
         app.awaitExactCounts();
         app.awaitExactJoin();
       }
-      assertThat(directory).isEmptyDirectory();
+      if (KafkaRelease.isAtLeast("4.0")) {
+        assertThat(directory).isEmptyDirectory();
+      } else {
+        // Kafka 3.9 does not configure the suppliers, so it makes its own directories.
+        assertThat(directory).isDirectoryRecursivelyContaining("glob:**/0_0");
+        assertThat(app.stateDir("a").resolve("0_0")).isEmptyDirectory();
+      }
     }
   }
 
   /** KAFKA-13499. */
   @Test
-  @Tag("kafka-4.4")
+  @NeedsKafka("4.4")
   void expiredWindowsAreNotReplayed(Broker broker) throws Exception {
     try (Scenario app = new Scenario(broker, directory, Scenario.AT_LEAST_ONCE, 1)) {
       Consumer<StreamsBuilder> topology =

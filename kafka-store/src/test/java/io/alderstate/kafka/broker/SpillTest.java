@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.alderstate.kafka.internal.snapshot.SnapshotFiles;
 import io.alderstate.kafka.testing.Eventually;
+import io.alderstate.kafka.testing.KafkaRelease;
 import io.alderstate.kafka.testing.Warnings;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -137,7 +138,7 @@ class SpillTest {
       }
       SnapshotFiles.damageAllIn(task(app, "a").resolve("alder-tally.files"));
 
-      if ("4.3.0".equals(System.getProperty("kafka.under.test"))) {
+      if (KafkaRelease.underTest().equals("4.3.0")) {
         // Only this release stops for it, unless the restore is over before the damage is found.
         try (Instance stopped =
             new Instance(app.config("a", roomy), TallyApp.topology(app.id, 100, 0))) {

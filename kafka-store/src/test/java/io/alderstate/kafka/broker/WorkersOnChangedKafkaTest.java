@@ -20,33 +20,19 @@ class WorkersOnChangedKafkaTest {
   @TempDir Path directory;
 
   @Test
-  void workersNameEveryMissingMemberAsTheTaskStarts() throws Exception {
-    ClassLoader renaming = new RenamingClassLoader();
-    Runnable start =
-        (Runnable)
-            renaming
-                .loadClass(Start.class.getName())
-                .getConstructor(Path.class)
-                .newInstance(directory);
-    Thread thread = Thread.currentThread();
-    ClassLoader usual = thread.getContextClassLoader();
-    thread.setContextClassLoader(renaming);
-    try {
-      assertThatThrownBy(start::run)
-          .rootCause()
-          .hasMessageContainingAll(
-              "\"work\"",
-              "ProcessorContextImpl.streamTask",
-              "StreamTask.streamTimePunctuationQueue",
-              "StreamTask.systemTimePunctuationQueue",
-              "PunctuationQueue.pq",
-              "MeteredWindowStore.metricsScope",
-              "MeteredWindowStore.keySerde",
-              "MeteredVersionedKeyValueStore.internal",
-              "without ParallelProcessors.of");
-    } finally {
-      thread.setContextClassLoader(usual);
-    }
+  void workersNameEveryMissingMemberAsTheTaskStarts() {
+    assertThatThrownBy(() -> new RenamingClassLoader().run(Start.class, directory))
+        .rootCause()
+        .hasMessageContainingAll(
+            "\"work\"",
+            "ProcessorContextImpl.streamTask",
+            "StreamTask.streamTimePunctuationQueue",
+            "StreamTask.systemTimePunctuationQueue",
+            "PunctuationQueue.pq",
+            "MeteredWindowStore.metricsScope",
+            "MeteredWindowStore.keySerde",
+            "MeteredVersionedKeyValueStore.internal",
+            "without ParallelProcessors.of");
   }
 
   /** Starts a task with a parallel processor, and sends it nothing. */

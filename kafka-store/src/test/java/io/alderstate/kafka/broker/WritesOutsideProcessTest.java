@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.alderstate.kafka.AlderStores;
 import io.alderstate.kafka.testing.Eventually;
+import io.alderstate.kafka.testing.NeedsKafka;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -30,7 +31,6 @@ import org.apache.kafka.streams.state.Stores;
 import org.apache.kafka.streams.state.TimestampedKeyValueStore;
 import org.apache.kafka.streams.state.ValueAndTimestamp;
 import org.assertj.core.api.SoftAssertions;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
@@ -61,7 +61,7 @@ class WritesOutsideProcessTest {
   }
 
   @Test
-  @Tag("kafka-4.4")
+  @NeedsKafka("4.4")
   void theySurviveACleanRestartOfTransactionalStores(Broker broker) throws Exception {
     cleanRestart(broker, Scenario.EXACTLY_ONCE, TRANSACTIONAL);
   }
@@ -73,7 +73,7 @@ class WritesOutsideProcessTest {
   }
 
   @Test
-  @Tag("kafka-4.4")
+  @NeedsKafka("4.4")
   void aFailedTaskTakesATransactionalUnloggedStoreBackToItsLastCommit(Broker broker)
       throws Exception {
     failAndRestart(broker, Scenario.EXACTLY_ONCE, TRANSACTIONAL, "init", "punctuate", "record");

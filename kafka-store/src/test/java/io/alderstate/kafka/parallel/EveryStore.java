@@ -1,8 +1,11 @@
 package io.alderstate.kafka.parallel;
 
 import io.alderstate.kafka.AlderStores;
+import io.alderstate.kafka.testing.KafkaRelease;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Set;
@@ -36,6 +39,7 @@ final class EveryStore {
   private static final Duration RETENTION = SIZE;
 
   private static final long GAP = 20_000;
+  private static final boolean HAS_HEADERS = KafkaRelease.isAtLeast("4.3");
 
   private final ProcessingContext context;
 
@@ -45,27 +49,35 @@ final class EveryStore {
 
   static Set<StoreBuilder<?>> builders() {
     Serde<String> text = Serdes.String();
-    return Set.of(
+    Set<StoreBuilder<?>> builders = new HashSet<>();
+    Collections.addAll(
+        builders,
         Stores.keyValueStoreBuilder(AlderStores.keyValueStore("plain"), null, null),
         Stores.keyValueStoreBuilder(AlderStores.keyValueStore("unlogged"), text, text)
             .withLoggingDisabled(),
         Stores.timestampedKeyValueStoreBuilder(
             AlderStores.timestampedKeyValueStore("timed"), text, text),
-        Stores.timestampedKeyValueStoreWithHeadersBuilder(
-            AlderStores.timestampedKeyValueStoreWithHeaders("headed"), text, text),
         Stores.versionedKeyValueStoreBuilder(
             AlderStores.versionedKeyValueStore("versions", RETENTION), text, text),
         Stores.windowStoreBuilder(
             AlderStores.windowStore("duplicates", RETENTION, SIZE, true), text, text),
         Stores.timestampedWindowStoreBuilder(
             AlderStores.timestampedWindowStore("windows", RETENTION, SIZE, false), text, text),
-        Stores.timestampedWindowStoreWithHeadersBuilder(
-            AlderStores.timestampedWindowStoreWithHeaders("headed-windows", RETENTION, SIZE, false),
-            text,
-            text),
-        Stores.sessionStoreBuilder(AlderStores.sessionStore("sessions", RETENTION), text, text),
-        Stores.sessionStoreWithHeadersBuilder(
-            AlderStores.sessionStoreWithHeaders("headed-sessions", RETENTION), text, text));
+        Stores.sessionStoreBuilder(AlderStores.sessionStore("sessions", RETENTION), text, text));
+    if (HAS_HEADERS) {
+      Collections.addAll(
+          builders,
+          Stores.timestampedKeyValueStoreWithHeadersBuilder(
+              AlderStores.timestampedKeyValueStoreWithHeaders("headed"), text, text),
+          Stores.timestampedWindowStoreWithHeadersBuilder(
+              AlderStores.timestampedWindowStoreWithHeaders(
+                  "headed-windows", RETENTION, SIZE, false),
+              text,
+              text),
+          Stores.sessionStoreWithHeadersBuilder(
+              AlderStores.sessionStoreWithHeaders("headed-sessions", RETENTION), text, text));
+    }
+    return builders;
   }
 
   static String rows(Iterator<? extends KeyValue<?, ?>> rows) {
@@ -82,8 +94,13 @@ final class EveryStore {
       LockSupport.parkNanos(50_000);
     }
     String written = random.nextInt(5) == 0 ? null : value;
+    int kind = random.nextInt(10);
+    // Each store with headers follows its like without them.
+    if (!HAS_HEADERS && (kind == 3 || kind == 7 || kind == 9)) {
+      kind--;
+    }
     Object read =
-        switch (random.nextInt(10)) {
+        switch (kind) {
           case 0 -> keyValue("plain", key, written, random);
           case 1 -> keyValue("unlogged", key, written, random);
           case 2 -> replace("timed", key, ValueAndTimestamp.make(written, time + 1));

@@ -1,10 +1,10 @@
 package io.alderstate.kafka.parallel;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.alderstate.kafka.ParallelProcessors;
+import io.alderstate.kafka.testing.KafkaRelease;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -12,14 +12,10 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
-import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.streams.TopologyTestDriver;
-import org.apache.kafka.streams.errors.ErrorHandlerContext;
-import org.apache.kafka.streams.errors.ProcessingExceptionHandler;
 import org.apache.kafka.streams.errors.StreamsException;
 import org.apache.kafka.streams.kstream.ForeachAction;
 import org.apache.kafka.streams.processor.api.ProcessorSupplier;
-import org.apache.kafka.streams.processor.api.Record;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -116,35 +112,19 @@ class WorkerFailureTest {
             throw new UnsupportedOperationException();
           }
         };
+    DeadLetters.UNSENT.clear();
     try (TopologyTestDriver driver =
         Jobs.start(directory, SKIPPING, Jobs.keyValueStore(), job, downstream)) {
       Jobs.send(driver, "a,1,unchecked", "a,2,good", "b,3,checked");
       Jobs.send(driver, "c,4,no child", "d,5,no store", "e,6,downstream", "b,7,good");
       return Stream.of("dead", "out", "app-store-changelog")
-          .map(topic -> Jobs.values(driver, topic).stream().sorted().toList())
+          .map(
+              topic ->
+                  topic.equals("dead") && !KafkaRelease.isAtLeast("4.2")
+                      ? List.copyOf(DeadLetters.UNSENT)
+                      : Jobs.values(driver, topic))
+          .map(values -> values.stream().sorted().toList())
           .toList();
     }
-  }
-
-  /** Skips every failed record, and writes all it was told about it to a dead letter topic. */
-  public static final class DeadLetters implements ProcessingExceptionHandler {
-    @Override
-    public Response handleError(ErrorHandlerContext context, Record<?, ?> record, Exception e) {
-      String letter =
-          "%s %s@%d %d %s=%s %s %s"
-              .formatted(
-                  context.processorNodeId(),
-                  context.topic(),
-                  context.offset(),
-                  context.timestamp(),
-                  record.key(),
-                  record.value(),
-                  e.getClass().getSimpleName(),
-                  new String(context.headers().lastHeader("origin").value(), UTF_8));
-      return Response.resume(List.of(new ProducerRecord<>("dead", letter.getBytes(UTF_8))));
-    }
-
-    @Override
-    public void configure(Map<String, ?> settings) {}
   }
 }

@@ -1,5 +1,7 @@
 package io.alderstate.kafka.internal.host;
 
+import io.alderstate.kafka.internal.compat.PortableStore;
+import io.alderstate.kafka.internal.compat.TaskApi;
 import java.util.Collection;
 import java.util.List;
 import java.util.PriorityQueue;
@@ -18,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * So this registers as a store, to be a {@link CommitListener}, and it watches the task's queues of
  * punctuations, at which Kafka looks on each turn of its loop.
  */
-public final class Barrier implements StateStore, CommitListener {
+public final class Barrier implements PortableStore, CommitListener {
 
   /** The workers of one processor. Only the stream thread calls them. */
   public interface Workers {
@@ -49,7 +51,7 @@ public final class Barrier implements StateStore, CommitListener {
 
   /** Returns the barrier of {@code task}. It outlives the task if that becomes a standby. */
   static Barrier of(StreamTask task, ProcessorStateManager stores) {
-    Barrier barrier = (Barrier) stores.store(NAME);
+    Barrier barrier = (Barrier) TaskApi.store(stores, NAME);
     if (barrier == null) {
       barrier = new Barrier(stores);
       stores.registerStore(barrier, null, null);

@@ -1,6 +1,10 @@
 package io.alderstate.kafka.internal.host;
 
 import io.alderstate.kafka.internal.Settings;
+import io.alderstate.kafka.internal.compat.OffsetKeeper;
+import io.alderstate.kafka.internal.compat.Registration;
+import io.alderstate.kafka.internal.compat.StoreApi;
+import io.alderstate.kafka.internal.compat.TaskApi;
 import java.io.File;
 import java.nio.file.Path;
 import java.util.Collection;
@@ -9,7 +13,6 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.metrics.Gauge;
-import org.apache.kafka.common.metrics.Sensor;
 import org.apache.kafka.streams.StreamsConfig;
 import org.apache.kafka.streams.processor.StateStore;
 import org.apache.kafka.streams.processor.StateStoreContext;
@@ -23,7 +26,6 @@ import org.apache.kafka.streams.processor.internals.StreamThread;
 import org.apache.kafka.streams.processor.internals.metrics.StreamsMetricsImpl;
 import org.apache.kafka.streams.processor.internals.metrics.TaskMetrics;
 import org.apache.kafka.streams.query.Position;
-import org.apache.kafka.streams.state.internals.LegacyCheckpointingStateStore;
 import org.apache.kafka.streams.state.internals.WrappedStateStore;
 import org.jspecify.annotations.Nullable;
 
@@ -64,7 +66,7 @@ public final class Host {
     this.storeName = storeName;
     this.configs = context.appConfigs();
     this.refusals = new Refusals(context, storeName, thread, isExactlyOnce());
-    this.processorMetadata = internal == null ? null : internal.processorMetadata();
+    this.processorMetadata = internal == null ? null : TaskApi.processorMetadata(internal);
   }
 
   public StateStoreContext context() {
@@ -100,12 +102,11 @@ public final class Host {
   }
 
   public boolean isExactlyOnce() {
-    return StreamsConfig.EXACTLY_ONCE_V2.equals(
-        configs.get(StreamsConfig.PROCESSING_GUARANTEE_CONFIG));
+    return StoreApi.isExactlyOnce(configs);
   }
 
   public boolean isTransactional() {
-    return KafkaVersion.hasTransactionalStores() && flag(KafkaVersion.TRANSACTIONAL_STORES);
+    return StoreApi.isTransactional(configs);
   }
 
   /**
@@ -113,7 +114,23 @@ public final class Host {
    * in a file of its own and, after a restart, skip records that the store no longer has.
    */
   public boolean keepsOffsetsItself() {
-    return root instanceof LegacyCheckpointingStateStore;
+    return TaskApi.hasLegacyWrapper(root);
+  }
+
+  /**
+   * Returns the private member of Kafka that this store's snapshots need, if it is out of reach.
+   */
+  public @Nullable String missingForSnapshots() {
+    if (!SentOffsets.isAvailable() && writesChangelog()) {
+      return SentOffsets.FIELD;
+    }
+    String missing = Registration.missingForSnapshots();
+    return missing != null && changelogTopic() != null ? missing : null;
+  }
+
+  /** Returns true if the store is told of few commits, even at least once. */
+  public boolean skipsCommits() {
+    return Registration.skipsCommits();
   }
 
   public boolean isCached() {
@@ -143,10 +160,10 @@ public final class Host {
   public boolean processorsHaveRestarted() {
     if (internal == null
         || !thread.equals(Thread.currentThread())
-        || internal.processorMetadata() == processorMetadata) {
+        || TaskApi.processorMetadata(internal) == processorMetadata) {
       return false;
     }
-    processorMetadata = internal.processorMetadata();
+    processorMetadata = TaskApi.processorMetadata(internal);
     return true;
   }
 
@@ -160,9 +177,14 @@ public final class Host {
   }
 
   /** Registers the store, to be restored from whole records. */
-  public void register(Consumer<Collection<ConsumerRecord<byte[], byte[]>>> restore) {
+  public void register(
+      OffsetKeeper store, Consumer<Collection<ConsumerRecord<byte[], byte[]>>> restore) {
     RecordBatchingStateRestoreCallback callback = restore::accept;
-    context.register(root, callback);
+    Registration.register(context, root, store, callback);
+    if (isGlobal() && !TaskApi.startReportsErrors()) {
+      // It may have been restored by now, through a handler that skips what the store refuses.
+      refusals.requireNone();
+    }
   }
 
   /** Advances {@code position} by what {@code batch} says of it, if the changelog has positions. */
@@ -187,8 +209,7 @@ public final class Host {
     if (context.metrics() instanceof StreamsMetricsImpl metrics) {
       Gauge<Number> gauge = (config, now) -> value.get();
       String task = context.taskId().toString();
-      metrics.addStoreLevelMutableMetric(
-          task, scope, storeName, name, description, Sensor.RecordingLevel.INFO, gauge);
+      TaskApi.addStoreGauge(metrics, task, scope, storeName, name, description, gauge);
     }
   }
 

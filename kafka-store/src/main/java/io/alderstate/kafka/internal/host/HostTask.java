@@ -1,5 +1,8 @@
 package io.alderstate.kafka.internal.host;
 
+import static java.util.Objects.requireNonNull;
+
+import io.alderstate.kafka.internal.compat.TaskApi;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashSet;
@@ -35,7 +38,7 @@ public final class HostTask {
 
   /** Call this in the processor's {@code init}, with its argument. */
   public HostTask(ProcessingContext given) {
-    KafkaVersion.requireSupported();
+
     if (!(given instanceof ProcessorContextImpl known)) {
       throw new StreamsException(
           "A parallel processor needs the context of a stream task, but was given a %s. It cannot update a global store. In a test, use TopologyTestDriver, or test the processor that it wraps."
@@ -117,14 +120,7 @@ public final class HostTask {
     ProcessorRecordContext now = context.recordContext();
     return now == null
         ? new ProcessorRecordContext(context.timestamp(), -1, -1, null, headers)
-        : new ProcessorRecordContext(
-            now.timestamp(),
-            now.offset(),
-            now.partition(),
-            now.topic(),
-            headers,
-            now.sourceRawKey(),
-            now.sourceRawValue());
+        : TaskApi.withHeaders(now, headers);
   }
 
   /** Runs {@code action} as if the processor were at the record from {@code origin}. */
@@ -163,7 +159,7 @@ public final class HostTask {
       if (failed.getMessage() != null) {
         return failed;
       }
-      processor = failed.failedProcessorNodeName();
+      processor = TaskApi.failedProcessor(failed, processor);
       cause = failed.getCause();
     }
     // Left to itself, Kafka would name the record that the stream thread has reached by now.
@@ -175,7 +171,7 @@ public final class HostTask {
           ", topic=%s, partition=%d, offset=%d"
               .formatted(origin.topic(), origin.partition(), origin.offset());
     }
-    return new FailedProcessingException(
+    return TaskApi.failure(
         message, processor, cause instanceof Exception e ? e : new ExecutionException(cause));
   }
 
@@ -183,10 +179,10 @@ public final class HostTask {
     return nodes
         .filter(user -> user.stateStores != null)
         .flatMap(user -> user.stateStores.stream())
-        .filter(name -> context.stateManager().globalStore(name) == null)
+        .filter(name -> !TaskApi.isGlobalStore(context.stateManager(), name))
         .distinct()
         .sorted()
-        .map(name -> new StoreLayers(context.stateManager().store(name)))
+        .map(name -> new StoreLayers(requireNonNull(TaskApi.store(context.stateManager(), name))))
         .toList();
   }
 

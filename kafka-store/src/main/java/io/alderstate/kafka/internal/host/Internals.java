@@ -2,6 +2,7 @@ package io.alderstate.kafka.internal.host;
 
 import static java.util.Objects.requireNonNull;
 
+import io.alderstate.kafka.internal.compat.KafkaVersion;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.lang.reflect.Method;
@@ -74,7 +75,9 @@ final class Internals {
       return access.call();
     } catch (Exception e) {
       throw new StreamsException(
-          "Alder cannot reach into this build of Kafka Streams. Use an unchanged kafka-streams 4.3 or 4.4.",
+          "Alder cannot reach into this build of Kafka Streams. Use an unchanged kafka-streams "
+              + KafkaVersion.TESTED
+              + ".",
           e);
     }
   }

@@ -1,5 +1,6 @@
 package io.alderstate.kafka.internal.host;
 
+import io.alderstate.kafka.internal.compat.KafkaVersion;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
@@ -40,8 +41,8 @@ final class PrivateMembers {
   void requireAll(String processor) {
     if (!missing.isEmpty()) {
       throw new StreamsException(
-          "Parallel processor \"%s\" needs members that this build of Kafka Streams lacks or hides: %s. Use an unchanged kafka-streams 4.3 or 4.4, or run the processor without ParallelProcessors.of, which keeps its stores and changelogs."
-              .formatted(processor, String.join(", ", missing)));
+          "Parallel processor \"%s\" needs members that this build of Kafka Streams lacks or hides: %s. Use an unchanged kafka-streams %s, or run the processor without ParallelProcessors.of, which keeps its stores and changelogs."
+              .formatted(processor, String.join(", ", missing), KafkaVersion.TESTED));
     }
   }
 

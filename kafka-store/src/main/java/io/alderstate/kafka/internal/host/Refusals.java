@@ -1,8 +1,9 @@
 package io.alderstate.kafka.internal.host;
 
+import io.alderstate.kafka.internal.compat.TaskApi;
+import io.alderstate.kafka.internal.compat.TaskApi.DamagedBatch;
 import java.util.Set;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.apache.kafka.streams.errors.StreamsException;
 import org.apache.kafka.streams.errors.TaskCorruptedException;
 import org.apache.kafka.streams.errors.TaskMigratedException;
@@ -12,7 +13,6 @@ import org.apache.kafka.streams.processor.internals.GlobalProcessorContextImpl;
 import org.apache.kafka.streams.processor.internals.GlobalStreamThread;
 import org.apache.kafka.streams.processor.internals.ProcessorContextImpl;
 import org.apache.kafka.streams.processor.internals.ProcessorMetadata;
-import org.apache.kafka.streams.processor.internals.ProcessorStateManager;
 import org.apache.kafka.streams.processor.internals.StreamThread;
 import org.apache.kafka.streams.processor.internals.Task;
 import org.jspecify.annotations.Nullable;
@@ -46,11 +46,6 @@ public final class Refusals {
    */
 
   private static final Logger LOG = LoggerFactory.getLogger(Refusals.class);
-
-  /** Kafka 4.3.0 does not ask {@code persistent()} then, so there a damaged restore is fatal. */
-  private static final boolean ASKS_AFTER_EACH_BATCH =
-      Stream.of(ProcessorStateManager.class.getDeclaredMethods())
-          .anyMatch(method -> method.getName().equals("persistentChangelogOffsets"));
 
   private final StateStoreContext context;
   private final String storeName;
@@ -100,11 +95,12 @@ public final class Refusals {
 
   /**
    * Call this when a restored batch has failed. Returns true if the failure is to be left to {@link
-   * #failSkippedBatch}.
+   * #failSkippedBatch}, or to the store's next use.
    */
   public boolean skipsBatch() {
-    skippedBy = rebuilds && ASKS_AFTER_EACH_BATCH ? Thread.currentThread() : null;
-    return skippedBy != null;
+    DamagedBatch way = rebuilds ? TaskApi.damagedBatch() : DamagedBatch.THROW;
+    skippedBy = way == DamagedBatch.REPORT_AFTER_BATCH ? Thread.currentThread() : null;
+    return way != DamagedBatch.THROW;
   }
 
   /** Call this in {@code persistent()}. Throws, once, on a thread that has just skipped a batch. */
@@ -134,7 +130,7 @@ public final class Refusals {
 
   /** Returns an exception that Kafka shows to no processing exception handler of a running task. */
   static RuntimeException fatal(String message) {
-    return new FailedProcessingException(message, null, new StreamsException(message));
+    return TaskApi.failure(message, null, new StreamsException(message));
   }
 
   /** Returns null unless the store was full, or the key or value too large. */
@@ -151,7 +147,7 @@ public final class Refusals {
       if (global.state() != GlobalStreamThread.State.CREATED) {
         // A reader does this too, as the global thread may never get another record.
         global.shutdown();
-      } else if (owner.equals(Thread.currentThread())) {
+      } else if (owner.equals(Thread.currentThread()) && TaskApi.startReportsErrors()) {
         throw new GlobalStoreError(message);
       }
     } else if (owner.equals(Thread.currentThread())) {
@@ -160,7 +156,7 @@ public final class Refusals {
           && task.taskType() == Task.TaskType.ACTIVE) {
         Uncommittable metadata =
             new Uncommittable(() -> rebuilds ? rebuild(message) : new StreamsException(message));
-        metadata.update(task.processorMetadata());
+        metadata.update(TaskApi.processorMetadata(task));
         task.setProcessorMetadata(metadata);
         task.commit();
         if (rebuilds) {

@@ -1,11 +1,11 @@
 package io.alderstate.kafka.internal.host;
 
+import io.alderstate.kafka.internal.compat.TaskApi;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.kafka.common.serialization.Serde;
 import org.apache.kafka.common.utils.Time;
 import org.apache.kafka.streams.processor.StateStore;
-import org.apache.kafka.streams.processor.internals.StreamTask;
 import org.apache.kafka.streams.state.KeyValueStore;
 import org.apache.kafka.streams.state.SessionStore;
 import org.apache.kafka.streams.state.StoreBuilder;
@@ -18,9 +18,6 @@ import org.jspecify.annotations.Nullable;
 /** The wrappers of one store, from the top: metering and serdes, cache, changelog, marker. */
 public final class StoreLayers {
   private static final String PACKAGE = WrappedStateStore.class.getPackageName();
-  private static final String DECORATOR =
-      StreamTask.class.getPackageName() + ".AbstractReadWriteDecorator";
-  private static final String DECORATE = "wrapWithReadWriteStore";
 
   private final StateStore top;
   private final List<StateStore> layers = new ArrayList<>();
@@ -75,12 +72,12 @@ public final class StoreLayers {
     StateStore twin = builder == null ? top : builder.build();
     StateStore copy = copyOver(bytes, twin.getClass() == top.getClass() ? twin : top);
     copy.init(scope.storeContext(), copy);
-    return Internals.apply(DECORATOR, DECORATE, StateStore.class, copy);
+    return Internals.apply(TaskApi.DECORATOR, TaskApi.DECORATE, StateStore.class, copy);
   }
 
   /** Looks for what {@link #newHandle} needs. */
   void lookFor(PrivateMembers members) {
-    members.method(DECORATOR, DECORATE, StateStore.class);
+    members.method(TaskApi.DECORATOR, TaskApi.DECORATE, StateStore.class);
     members.constructor(top.getClass(), parametersOf(top));
     boolean versioned = top instanceof VersionedKeyValueStore;
     Class<?> source =

@@ -1,6 +1,6 @@
 /**
- * Every use of the internal classes of Kafka Streams, and the checks of its version. When Kafka is
- * upgraded, look here and at {@code MarkedStores44}.
+ * The uses of the internal classes of Kafka Streams. What differs between its releases is in {@code
+ * compat}.
  */
 @NullMarked
 package io.alderstate.kafka.internal.host;

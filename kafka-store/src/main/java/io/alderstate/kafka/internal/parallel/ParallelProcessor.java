@@ -2,6 +2,7 @@ package io.alderstate.kafka.internal.parallel;
 
 import static java.util.Objects.requireNonNull;
 
+import io.alderstate.kafka.internal.compat.KafkaVersion;
 import io.alderstate.kafka.internal.host.HostTask;
 import io.alderstate.parallel.Worker;
 import java.util.ArrayList;
@@ -37,6 +38,7 @@ public final class ParallelProcessor<KIn, VIn, KOut, VOut>
 
   @Override
   public void init(ProcessorContext<KOut, VOut> context) {
+    KafkaVersion.requireSupported(ParallelProcessor.class);
     HostTask task = new HostTask(context);
     List<Journal> journals =
         task.ownStores().stream().map(store -> Journal.of(store, task)).toList();

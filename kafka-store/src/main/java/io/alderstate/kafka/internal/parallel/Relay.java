@@ -1,5 +1,6 @@
 package io.alderstate.kafka.internal.parallel;
 
+import io.alderstate.kafka.internal.compat.PortableStore;
 import org.apache.kafka.common.utils.Bytes;
 import org.apache.kafka.streams.processor.StateStore;
 import org.apache.kafka.streams.processor.StateStoreContext;
@@ -21,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param <S> the kind of store
  */
-abstract class Relay<S extends StateStore> implements StateStore {
+abstract class Relay<S extends StateStore> implements PortableStore {
   final S tree;
   final S logged;
   private final Journal journal;

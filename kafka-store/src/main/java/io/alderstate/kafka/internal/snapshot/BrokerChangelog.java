@@ -1,6 +1,7 @@
 package io.alderstate.kafka.internal.snapshot;
 
 import io.alderstate.kafka.internal.Background;
+import io.alderstate.kafka.internal.compat.StoreApi;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.HashMap;
@@ -171,12 +172,12 @@ public final class BrokerChangelog implements Changelog {
       while (!giveUp.getAsBoolean()) {
         ConsumerRecords<byte[], byte[]> polled = consumer.poll(POLL);
         List<ConsumerRecord<byte[], byte[]>> records = polled.records(where);
-        OffsetAndMetadata next = polled.nextOffsets().get(where);
+        Long next = StoreApi.nextOffset(consumer, polled, where);
         if (!records.isEmpty() && records.get(0).offset() == offset) {
           // Moving past the commit marker shows later that the snapshot lacks nothing.
-          return OptionalLong.of(records.size() == 1 && next != null ? next.offset() : offset + 1);
+          return OptionalLong.of(records.size() == 1 && next != null ? next : offset + 1);
         }
-        if (next != null && next.offset() > offset) {
+        if (next != null && next > offset) {
           break;
         }
       }

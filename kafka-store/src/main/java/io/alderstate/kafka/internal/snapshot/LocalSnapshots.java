@@ -35,6 +35,7 @@ public final class LocalSnapshots {
    * shows that transaction as committed. It asks that for every own write under exactly-once, so no
    * order of calls can put an aborted write into a snapshot. Spill files do hold such writes, but
    * a restart opens only the files that a snapshot names, and those hold exactly one capture.
+   * A task that skips commits has its stores captured at the same moments at least once, too.
    *
    * A flush need not throw when records were lost, so two checks follow it. The offset must have
    * advanced by the number of records sent. Markers of transactions advance it too, so it must also
@@ -79,6 +80,11 @@ public final class LocalSnapshots {
 
     /** Returns true if the caller runs as part of closing a task that has committed all input. */
     boolean isClosingCleanly();
+
+    /** Returns true if even at least once the task calls {@code commit} only now and then. */
+    default boolean skipsCommits() {
+      return false;
+    }
   }
 
   /** When a store's writes count as committed. */
@@ -125,6 +131,10 @@ public final class LocalSnapshots {
   private final Task task;
   private final Guarantee guarantee;
   private final boolean logged;
+
+  /** Whether the store is captured without waiting for {@link #committed}. */
+  private final boolean capturesBetweenCommits;
+
   private final @Nullable Sender sender;
 
   private State state = State.COMMITTED;
@@ -182,6 +192,10 @@ public final class LocalSnapshots {
     this.guarantee = guarantee;
     this.logged = logged;
     this.sender = sender;
+    capturesBetweenCommits =
+        guarantee == Guarantee.AT_LEAST_ONCE
+            ? task.skipsCommits() && (sender != null || !logged)
+            : guarantee == Guarantee.EXACTLY_ONCE && sender != null;
     try (Deadline deadline = task.budget().begin()) {
       nextOffsets = archive.load(table, position, logged ? deadline : null);
     } catch (RuntimeException e) {
@@ -283,6 +297,12 @@ public final class LocalSnapshots {
     captureIfDue(/* delayMs= */ 0);
   }
 
+  /** Lets the first snapshot go without its wait. Call this before any commit. */
+  public void makeDue() {
+    timer.cancel(false);
+    due = true;
+  }
+
   /** Deletes the snapshot and takes no more, as Kafka has declared the store corrupt. */
   public void corrupted() {
     state = State.DIVERGED;
@@ -352,10 +372,14 @@ public final class LocalSnapshots {
   }
 
   private void offerInTransaction() {
-    if (guarantee == Guarantee.EXACTLY_ONCE && sender != null && due) {
+    if (capturesBetweenCommits && due) {
       divergeIfRefused();
-      if (state == State.WRITTEN && sender.canFlush()) {
-        flushIfThereIsTime(sender);
+      if (state == State.WRITTEN) {
+        if (sender == null) {
+          advance(Map.of());
+        } else if (sender.canFlush()) {
+          flushIfThereIsTime(sender);
+        }
       }
       captureIfDue(COMMIT_HEAD_START_MS);
     }

@@ -3,17 +3,19 @@ package io.alderstate.kafka.internal.store;
 import static java.util.Objects.requireNonNull;
 
 import io.alderstate.kafka.internal.Settings;
+import io.alderstate.kafka.internal.compat.OffsetKeeper;
+import io.alderstate.kafka.internal.compat.StoreApi;
 import io.alderstate.kafka.internal.data.Table;
 import io.alderstate.kafka.internal.data.View;
 import io.alderstate.kafka.internal.host.CommitListener;
 import io.alderstate.kafka.internal.host.Host;
-import io.alderstate.kafka.internal.host.KafkaVersion;
 import io.alderstate.kafka.internal.host.RecordCacheAdvice;
 import io.alderstate.kafka.internal.spill.Spilling;
 import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
@@ -41,7 +43,7 @@ import org.slf4j.LoggerFactory;
  *
  * @param <D> the data logic of the kind
  */
-abstract class AlderStore<D> implements StateStore, CommitListener {
+abstract class AlderStore<D> implements OffsetKeeper, CommitListener {
   static final String METRICS_SCOPE = "alder";
 
   private static final Logger LOG = LoggerFactory.getLogger(AlderStore.class);
@@ -107,7 +109,7 @@ abstract class AlderStore<D> implements StateStore, CommitListener {
     open(host, settings);
     Gauges.add(host, () -> life.open);
     RecordCacheAdvice.offer(root, host.configs());
-    host.register(batch -> restoreBatch(host, settings, batch));
+    host.register(this, batch -> restoreBatch(host, settings, batch));
   }
 
   @Override
@@ -133,6 +135,16 @@ abstract class AlderStore<D> implements StateStore, CommitListener {
   @Override
   public final @Nullable Long committedOffset(TopicPartition partition) {
     return open().recovery.committedOffset(partition);
+  }
+
+  @Override
+  public final Set<Integer> partitionsWithOffsets() {
+    return open().recovery.partitionsWithOffsets();
+  }
+
+  @Override
+  public final void snapshotAtNextCommit() {
+    open().recovery.snapshotAtNextCommit();
   }
 
   @Override
@@ -174,7 +186,7 @@ abstract class AlderStore<D> implements StateStore, CommitListener {
       if (refusal != null) {
         throw new InvalidStateStoreException(refusal);
       }
-      Transaction.Commit commit = lastCommit(open, KafkaVersion.isolationLevel(config));
+      Transaction.Commit commit = lastCommit(open, StoreApi.isolationLevel(config));
       Position position = (commit == null ? open.position : commit.position()).copy();
       for (UnaryOperator<Position> limit : life.positionLimits) {
         position = limit.apply(position);

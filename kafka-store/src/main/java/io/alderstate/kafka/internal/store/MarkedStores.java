@@ -10,6 +10,14 @@ import org.apache.kafka.streams.state.TimestampedBytesStore;
 final class MarkedStores {
   private MarkedStores() {}
 
+  /**
+   * Casts an object whose marker Kafka may lack. To verify a plain conversion, the JVM would load
+   * its class with the caller's, whether it is ever made or not.
+   */
+  static <T> T loadedLate(Class<T> type, Object marked) {
+    return type.cast(marked);
+  }
+
   static AlderKeyValueStore keyValue(Definition definition) {
     class Plain extends AlderKeyValueStore {
       Plain() {
@@ -21,7 +29,7 @@ final class MarkedStores {
     return switch (definition.format()) {
       case PLAIN -> new Plain();
       case TIMESTAMPED -> new Timestamped();
-      case HEADERS -> new WithHeaders();
+      case HEADERS -> loadedLate(Plain.class, new WithHeaders());
     };
   }
 
@@ -36,7 +44,7 @@ final class MarkedStores {
     return switch (definition.format()) {
       case PLAIN -> new Plain();
       case TIMESTAMPED -> new Timestamped();
-      case HEADERS -> new WithHeaders();
+      case HEADERS -> loadedLate(Plain.class, new WithHeaders());
     };
   }
 
@@ -47,6 +55,8 @@ final class MarkedStores {
       }
     }
     final class WithHeaders extends Plain implements HeadersBytesStore {}
-    return definition.format() == Format.HEADERS ? new WithHeaders() : new Plain();
+    return definition.format() == Format.HEADERS
+        ? loadedLate(Plain.class, new WithHeaders())
+        : new Plain();
   }
 }

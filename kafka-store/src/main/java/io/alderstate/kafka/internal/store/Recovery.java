@@ -1,6 +1,7 @@
 package io.alderstate.kafka.internal.store;
 
 import io.alderstate.kafka.internal.Settings;
+import io.alderstate.kafka.internal.compat.KafkaVersion;
 import io.alderstate.kafka.internal.data.Table;
 import io.alderstate.kafka.internal.host.Host;
 import io.alderstate.kafka.internal.host.SentOffsets;
@@ -17,6 +18,7 @@ import io.alderstate.kafka.internal.snapshot.WaitBudget;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.TopicPartition;
@@ -49,10 +51,12 @@ final class Recovery {
   /** Loads the snapshot into {@code table} and {@code position}, if there is one to use. */
   Recovery(
       Host host, String name, String layout, Settings settings, Table table, Position position) {
-    if (settings.snapshotsEnabled() && lacksSentOffsets(host) && !WARNED_OF_BUILD.getAndSet(true)) {
+    String missing = host.missingForSnapshots();
+    if (settings.snapshotsEnabled() && missing != null && !WARNED_OF_BUILD.getAndSet(true)) {
       LOG.warn(
-          "Stores that write a changelog keep no snapshots, and replay it in full at each start: Alder cannot read {} in this build of Kafka Streams. Use an unchanged kafka-streams 4.3 or 4.4 to have them.",
-          SentOffsets.FIELD);
+          "Stores that write a changelog keep no snapshots, and replay it in full at each start: Alder cannot read {} in this build of Kafka Streams. Use an unchanged kafka-streams {} to have them.",
+          missing,
+          KafkaVersion.TESTED);
     }
     Host.Opener opener = isPersistent(host, settings) ? host.opener() : Host.Opener.OTHER;
     String topic = opener == Host.Opener.OTHER ? null : host.changelogTopic();
@@ -72,7 +76,8 @@ final class Recovery {
         !exactlyOnce
             ? Guarantee.AT_LEAST_ONCE
             : host.isTransactional() ? Guarantee.TRANSACTIONAL : Guarantee.EXACTLY_ONCE;
-    LocalSnapshots.Task task = task(global ? WaitBudget.unlimited() : budget(host));
+    LocalSnapshots.Task task =
+        task(global ? WaitBudget.unlimited() : budget(host), host.skipsCommits());
     // Each KafkaStreams instance has one object for the metrics of all its threads.
     SharedClients clients =
         SharedClients.of(host.context().metrics(), host.context().applicationId());
@@ -97,7 +102,9 @@ final class Recovery {
   }
 
   static boolean isPersistent(Host host, Settings settings) {
-    return settings.snapshotsEnabled() && !host.keepsOffsetsItself() && !lacksSentOffsets(host);
+    return settings.snapshotsEnabled()
+        && !host.keepsOffsetsItself()
+        && host.missingForSnapshots() == null;
   }
 
   @Nullable Long committedOffset(TopicPartition partition) {
@@ -108,6 +115,16 @@ final class Recovery {
       return next;
     }
     return next == null ? NO_OFFSET : next - 1;
+  }
+
+  Set<Integer> partitionsWithOffsets() {
+    return openedAt.keySet();
+  }
+
+  void snapshotAtNextCommit() {
+    if (snapshots != null) {
+      snapshots.makeDue();
+    }
   }
 
   void beforeCommit() {
@@ -187,10 +204,6 @@ final class Recovery {
     }
   }
 
-  private static boolean lacksSentOffsets(Host host) {
-    return !SentOffsets.isAvailable() && host.writesChangelog();
-  }
-
   /** Returns the budget that all stores of the calling stream thread share. */
   private static WaitBudget budget(Host host) {
     WaitBudget budget = BUDGETS.get();
@@ -202,7 +215,7 @@ final class Recovery {
     return budget;
   }
 
-  private static LocalSnapshots.Task task(WaitBudget budget) {
+  private static LocalSnapshots.Task task(WaitBudget budget, boolean skipsCommits) {
     return new LocalSnapshots.Task() {
       @Override
       public WaitBudget budget() {
@@ -217,6 +230,11 @@ final class Recovery {
       @Override
       public boolean isClosingCleanly() {
         return TaskClosing.isClean();
+      }
+
+      @Override
+      public boolean skipsCommits() {
+        return skipsCommits;
       }
     };
   }

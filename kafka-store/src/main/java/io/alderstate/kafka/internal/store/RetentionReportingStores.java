@@ -1,6 +1,6 @@
 package io.alderstate.kafka.internal.store;
 
-import io.alderstate.kafka.internal.host.ReportsRetention;
+import io.alderstate.kafka.internal.compat.ReportsRetention;
 import org.apache.kafka.streams.state.HeadersBytesStore;
 import org.apache.kafka.streams.state.TimestampedBytesStore;
 
@@ -19,7 +19,7 @@ final class RetentionReportingStores {
     return switch (definition.format()) {
       case PLAIN -> new Plain();
       case TIMESTAMPED -> new Timestamped();
-      case HEADERS -> new WithHeaders();
+      case HEADERS -> MarkedStores.loadedLate(Plain.class, new WithHeaders());
     };
   }
 
@@ -30,6 +30,8 @@ final class RetentionReportingStores {
       }
     }
     final class WithHeaders extends Plain implements HeadersBytesStore {}
-    return definition.format() == Format.HEADERS ? new WithHeaders() : new Plain();
+    return definition.format() == Format.HEADERS
+        ? MarkedStores.loadedLate(Plain.class, new WithHeaders())
+        : new Plain();
   }
 }

@@ -1,7 +1,7 @@
 package io.alderstate.kafka.internal.store;
 
+import io.alderstate.kafka.internal.compat.StoreApi;
 import io.alderstate.kafka.internal.data.TimedLayout;
-import io.alderstate.kafka.internal.host.KafkaVersion;
 import org.apache.kafka.common.utils.Bytes;
 import org.apache.kafka.streams.state.HeadersBytesStoreSupplier;
 import org.apache.kafka.streams.state.KeyValueBytesStoreSupplier;
@@ -20,20 +20,22 @@ public final class Suppliers {
 
   public static KeyValueBytesStoreSupplier keyValue(Definition definition) {
     return definition.format() == Format.HEADERS
-        ? new KeyValueHeadersSupplier(definition)
+        ? MarkedStores.loadedLate(KeyValueSupplier.class, new KeyValueHeadersSupplier(definition))
         : new KeyValueSupplier(definition);
   }
 
   public static WindowBytesStoreSupplier window(
       Definition definition, Retention retention, boolean duplicates) {
     return definition.format() == Format.HEADERS
-        ? new WindowHeadersSupplier(definition, retention, duplicates)
+        ? MarkedStores.loadedLate(
+            WindowSupplier.class, new WindowHeadersSupplier(definition, retention, duplicates))
         : new WindowSupplier(definition, retention, duplicates);
   }
 
   public static SessionBytesStoreSupplier session(Definition definition, Retention retention) {
     return definition.format() == Format.HEADERS
-        ? new SessionHeadersSupplier(definition, retention)
+        ? MarkedStores.loadedLate(
+            SessionSupplier.class, new SessionHeadersSupplier(definition, retention))
         : new SessionSupplier(definition, retention);
   }
 
@@ -115,9 +117,9 @@ public final class Suppliers {
 
     @Override
     public WindowStore<Bytes, byte[]> get() {
-      return KafkaVersion.asksForRetention()
-          ? RetentionReportingStores.window(definition, retention, duplicates)
-          : MarkedStores.window(definition, retention, duplicates);
+      return StoreApi.reportingRetention(
+          () -> RetentionReportingStores.window(definition, retention, duplicates),
+          () -> MarkedStores.window(definition, retention, duplicates));
     }
 
     @Override
@@ -138,9 +140,9 @@ public final class Suppliers {
 
     @Override
     public SessionStore<Bytes, byte[]> get() {
-      return KafkaVersion.asksForRetention()
-          ? RetentionReportingStores.session(definition, retention)
-          : MarkedStores.session(definition, retention);
+      return StoreApi.reportingRetention(
+          () -> RetentionReportingStores.session(definition, retention),
+          () -> MarkedStores.session(definition, retention));
     }
   }
 

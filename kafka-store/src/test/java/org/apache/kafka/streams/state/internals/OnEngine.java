@@ -2,6 +2,7 @@ package org.apache.kafka.streams.state.internals;
 
 import io.alderstate.Engine;
 import io.alderstate.kafka.testing.Eventually;
+import io.alderstate.kafka.testing.KafkaRelease;
 import java.io.File;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
@@ -39,7 +40,11 @@ final class OnEngine {
   static Stream<Arguments> variants() {
     return Stream.of(Engine.values())
         .flatMap(engine -> Stream.of(new OnEngine(engine, false), new OnEngine(engine, true)))
-        .flatMap(on -> Stream.of(Arguments.of(on, false), Arguments.of(on, true)));
+        .flatMap(
+            on ->
+                KafkaRelease.isAtLeast("4.4")
+                    ? Stream.of(Arguments.of(on, false), Arguments.of(on, true))
+                    : Stream.of(Arguments.of(on, false)));
   }
 
   @Override
