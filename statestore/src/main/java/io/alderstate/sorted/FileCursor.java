@@ -150,6 +150,7 @@ final class FileCursor extends SortedCursor {
   @Override
   public void close() {
     ended = true;
+    ahead = null;
     entries.close();
   }
 }

@@ -12,7 +12,8 @@ import java.nio.file.Path;
  *
  * <p>A channel reads with one system call and no lock, where a {@link RandomAccessFile} needs two
  * and a lock. But an interrupt of one thread closes a channel for all, and both hosts interrupt. So
- * the channel is opened again. Should the path name another file by then, its checksums fail.
+ * the channel is opened again. That fails if somebody has deleted the file, and the checksums fail
+ * if somebody has replaced it.
  */
 final class UninterruptibleFile {
   final long length;

@@ -95,7 +95,7 @@ final class BulkLoad {
   }
 
   private void report(long heap) {
-    governor.addLoading(heap - reported);
+    governor.countOutside(heap - reported);
     reported = heap;
   }
 

@@ -57,7 +57,7 @@ final class Governor {
   private final long limit;
 
   private final ReentrantLock measuring = new ReentrantLock();
-  private final AtomicLong loading = new AtomicLong();
+  private final AtomicLong outside = new AtomicLong();
   private final AtomicLong throttledNanos = new AtomicLong();
   private double entryOverhead = USUAL_ENTRY_OVERHEAD;
 
@@ -117,8 +117,8 @@ final class Governor {
   /**
    * Counts heap that a bulk load or the host holds outside the tree, or has given back if negative.
    */
-  void addLoading(long bytes) {
-    loading.addAndGet(bytes);
+  void countOutside(long bytes) {
+    outside.addAndGet(bytes);
   }
 
   /** Counts the tree as at least this large, while the next one is built aside. */
@@ -182,12 +182,12 @@ final class Governor {
     long fixed =
         state.pins.pinnedByReaders(tree + buffers)
             + tiers.backing().runs.heapBytes()
-            + loading.get();
+            + outside.get();
     MemoryPlan next =
         new MemoryPlan(
             share,
             residency.isWhole,
-            Math.max(tree, Math.min(whole, reservedForTree)),
+            Math.max(tree, reservedForTree),
             whole,
             buffer + pinnedUntilNextCut,
             buffers - buffer + pinnedUntilFlushed,

@@ -25,6 +25,8 @@ final class Mover {
   /** Loading this much at once keeps a checkpoint waiting for about a second. */
   private static final long LARGEST_LOAD_AT_ONCE = 256 << 20;
 
+  private static final long SMALLEST_ROOM = 64 << 10;
+
   private final TierState state;
   private final Governor governor;
   private final Compactor compactor;
@@ -198,10 +200,10 @@ final class Mover {
 
   private void load(MemoryPlan plan) {
     long bytes = Math.min(plan.step(), LARGEST_LOAD);
+    // The size is an estimate. If it is far too low, the load goes on in steps.
+    long roomAtOnce = Math.min(plan.roomToLoad(), plan.whole() + plan.whole() / 2 + SMALLEST_ROOM);
     boolean moved =
-        (plan.canBeWhole()
-                && plan.whole() <= LARGEST_LOAD_AT_ONCE
-                && loadAtOnce(plan.whole(), plan.roomToLoad()))
+        (plan.canBeWhole() && plan.whole() <= LARGEST_LOAD_AT_ONCE && loadAtOnce(roomAtOnce))
             || load(bytes, plan.roomToLoad());
     if (!moved && state.tiers().buffer().size() > 0) {
       // The entry in the way may have been removed since the last flush.
@@ -212,9 +214,12 @@ final class Mover {
     loadingPaused = moved ? null : new Pause(weight(), plan.usable());
   }
 
-  /** Loads a map of which nothing is resident, and which should take {@code expected} bytes. */
-  boolean loadAtOnce(long expected, long room) {
-    governor.reserveForTree(expected);
+  /**
+   * Loads a map of which nothing is resident. All of {@code room} counts against the limit
+   * meanwhile.
+   */
+  boolean loadAtOnce(long room) {
+    governor.reserveForTree(room);
     try {
       return new LazyLoad(state).runAtOnce(engine.newMap(), room);
     } finally {

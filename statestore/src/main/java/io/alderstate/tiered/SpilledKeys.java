@@ -138,12 +138,11 @@ final class SpilledKeys {
       RowCache rows = tiers.rows().get(stripe(hash));
       int oldLength = condition == null ? rows.recentLength(hash) : RecentLookups.UNKNOWN;
       boolean guesses = mayGuess && tiers.buffer().get(key) == null;
-      int wrongGuesses = 0;
+      int correction = 0;
       if (guesses) {
         oldLength = 0;
         boolean isSample = ThreadLocalRandom.current().nextInt(SAMPLE) == 0;
-        wrongGuesses =
-            isSample && lookUp(tiers, key, hash, access.ownLookup()) == null ? SAMPLE : 0;
+        correction = isSample && lookUp(tiers, key, hash, access.ownLookup()) == null ? SAMPLE : 0;
       } else if (oldLength == RecentLookups.UNKNOWN) {
         byte[] old = rows.get(key, (int) hash);
         if (old == null) {
@@ -185,7 +184,7 @@ final class SpilledKeys {
             (value == null ? 0L : (long) key.length + valueLength)
                 - (existed ? (long) key.length + oldLength : 0L));
         if (guesses) {
-          state.outsideTree.guessed(wrongGuesses, (long) wrongGuesses * key.length);
+          state.outsideTree.guessed(correction, (long) correction * key.length);
         }
         governor.chargedToBuffer(charge);
       } finally {

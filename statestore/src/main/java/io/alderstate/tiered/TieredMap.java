@@ -292,7 +292,8 @@ public final class TieredMap implements CheckedMap, AutoCloseable {
   }
 
   /**
-   * After a restore from a narrowed manifest this is an estimate, until a background count ends.
+   * This is an estimate after {@link #removeWithoutLookup}, and after a restore from a narrowed
+   * manifest until a background count ends.
    */
   @Override
   public long size() {
@@ -320,7 +321,7 @@ public final class TieredMap implements CheckedMap, AutoCloseable {
    * back if negative. The map makes room for it.
    */
   public void countOutside(long bytes) {
-    governor.addLoading(bytes);
+    governor.countOutside(bytes);
   }
 
   /** Any thread may call this at any time, also after {@link #close}. */

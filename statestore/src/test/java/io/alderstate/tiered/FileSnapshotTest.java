@@ -103,11 +103,11 @@ class FileSnapshotTest extends TieredMapFixture {
     map.state.cut(null);
     map.put(bytes(FITS), value(FITS));
 
-    assertThat(map.governor.mover.loadAtOnce(0, manifest.bytes() / 2)).isFalse();
+    assertThat(map.governor.mover.loadAtOnce(manifest.bytes() / 2)).isFalse();
     assertThat(map.metrics().spilled()).isTrue();
     assertHolds(map, 1, FITS + 1);
 
-    assertThat(map.governor.mover.loadAtOnce(0, LIMIT)).isTrue();
+    assertThat(map.governor.mover.loadAtOnce(LIMIT * 9 / 10)).isTrue();
     assertThat(map.metrics().spilled()).isFalse();
     assertHolds(map, 1, FITS + 1);
   }

@@ -63,8 +63,7 @@ public final class SpillingMaps {
         case 2 -> map.governor.mover.load(bytes, Long.MAX_VALUE);
         case 3 -> map.state.cut(null);
         case 4 -> map.governor.mover.evict(Long.MAX_VALUE);
-        case 5 ->
-            map.governor.mover.loadAtOnce(bytes, random.nextBoolean() ? bytes : Long.MAX_VALUE);
+        case 5 -> map.governor.mover.loadAtOnce(random.nextBoolean() ? bytes : 1 << 20);
         default -> map.flush().cancel(false);
       }
       map.governor.mover.wake();
