@@ -31,15 +31,22 @@ public final class Compaction {
 
   private static final int WRITTEN_PER_FLUSHED = 6;
 
+  /**
+   * Small merges could use up that allowance for ever, while the large one that frees the disk
+   * waits under them. So the oldest merge may always write this many times what was flushed.
+   */
+  private static final int OLDEST_PER_FLUSHED = 2;
+
   private final int maxRuns;
   private final long smallestStep;
 
-  /** The unfinished merges. Each has newer runs than those below it, and goes first. */
+  /** The unfinished merges. Each has newer runs than those below it. */
   private final Deque<Merge> merges = new ArrayDeque<>();
 
   private boolean paced;
   private long flushedSinceCheckpoint;
   private long writtenSinceCheckpoint;
+  private long creditOfOldest;
   private volatile long debt;
 
   /** The map that the runs belong to. */
@@ -53,6 +60,7 @@ public final class Compaction {
 
   public synchronized void flushed(long bytes) {
     flushedSinceCheckpoint += bytes;
+    creditOfOldest += OLDEST_PER_FLUSHED * bytes;
   }
 
   public synchronized void checkpointed() {
@@ -81,8 +89,8 @@ public final class Compaction {
       merges.push(new Merge(chosen));
     }
     debt = merges.stream().mapToLong(merge -> merge.remainingBytes(runs)).sum();
-    Merge next = merges.peek();
-    if (next == null || !mayWrite(runs, crowded && !chosen.isEmpty())) {
+    Merge next = next(runs, crowded, crowded && !chosen.isEmpty());
+    if (next == null) {
       return null;
     }
     long stepBytes = Math.max(smallestStep, runs.bytes() / STEPS_PER_FULL_MERGE);
@@ -94,11 +102,25 @@ public final class Compaction {
             directory.access().background());
     synchronized (this) {
       writtenSinceCheckpoint += step.bytesWritten();
+      creditOfOldest -= next == merges.peekLast() && creditOfOldest > 0 ? step.bytesWritten() : 0;
     }
     return step;
   }
 
-  private synchronized boolean mayWrite(Runs runs, boolean urgent) {
+  /** The oldest merge goes first while it has credit, unless lookups suffer from too many runs. */
+  private synchronized @Nullable Merge next(Runs runs, boolean crowded, boolean urgent) {
+    if (merges.isEmpty()) {
+      creditOfOldest = Math.min(0, creditOfOldest);
+      return null;
+    }
+    boolean mayWrite = mayWrite(runs, urgent);
+    if (creditOfOldest > 0 && !(crowded && mayWrite)) {
+      return merges.peekLast();
+    }
+    return mayWrite ? merges.peek() : null;
+  }
+
+  private boolean mayWrite(Runs runs, boolean urgent) {
     long allowance =
         Math.max(
             runs.bytes() / SHARE_BETWEEN_CHECKPOINTS, WRITTEN_PER_FLUSHED * flushedSinceCheckpoint);

@@ -138,6 +138,24 @@ class FileSnapshotTest extends TieredMapFixture {
     assertThat(map.metrics().diskBytes()).isLessThan(map.bytes() * 5 / 2);
   }
 
+  @ParameterizedTest
+  @ValueSource(ints = {25, 250})
+  void smallMergesDoNotStarveTheLargeOneThatFreesTheDisk(int writesPerSnapshot) {
+    TieredMap map = open(options("map", 64 << 10), SpillThreads.FLUSH);
+    int keys = 2500;
+    long most = 0;
+    for (int write = 0; write < 8 * keys; write++) {
+      map.put(bytes(write * 7919 % keys), new byte[530]);
+      if (write % writesPerSnapshot == 0) {
+        map.flush().join().close();
+        settled(map);
+        most = Math.max(most, map.metrics().diskBytes());
+      }
+    }
+
+    assertThat(most).isLessThan(3 * map.bytes());
+  }
+
   @Test
   void removalsWithoutLookupReadLittleAndKeepTheSizeCloseUntilARestoreCountsIt()
       throws IOException {
