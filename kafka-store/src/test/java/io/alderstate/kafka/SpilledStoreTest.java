@@ -20,6 +20,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
+import org.apache.kafka.common.Metric;
+import org.apache.kafka.common.MetricName;
 import org.apache.kafka.common.utils.Bytes;
 import org.apache.kafka.streams.TestInputTopic;
 import org.apache.kafka.streams.TopologyTestDriver;
@@ -85,6 +87,25 @@ class SpilledStoreTest {
           "no file is left", () -> Gauges.sum(driver.metrics(), "s", "disk-bytes") == 0);
       assertThat(store.get("k0")).hasSize(500);
     }
+  }
+
+  @Test
+  void noTotalOfAClosedStoreIsNegative() {
+    Map<MetricName, Metric> kept;
+    try (TopologyTestDriver driver =
+        Drivers.start(
+            Drivers.config(Drivers.ALDER, directory, Map.of()),
+            builder -> builder.table("in", Materialized.as("s")))) {
+      kept = Map.copyOf(driver.metrics());
+    }
+
+    assertThat(Gauges.sum(kept, "s", "entries")).isEqualTo(-1);
+    assertThat(kept.values())
+        .filteredOn(metric -> metric.metricName().tags().containsKey("alder-state-id"))
+        .filteredOn(metric -> metric.metricName().name().endsWith("total"))
+        .hasSizeGreaterThanOrEqualTo(3)
+        .allSatisfy(
+            total -> assertThat(((Number) total.metricValue()).longValue()).isNotNegative());
   }
 
   @Test

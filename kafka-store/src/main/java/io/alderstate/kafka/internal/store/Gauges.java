@@ -7,7 +7,12 @@ import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
-/** Alder's own metrics of a store. Each is -1 while the store is closed. */
+/**
+ * Alder's own metrics of a store. While the store is closed, a total is 0 and any other is -1.
+ *
+ * <p>Micrometer takes a name that ends in {@code total} for a counter, and reads it for up to a
+ * minute after Kafka has removed it. One negative counter fails the application's whole scrape.
+ */
 final class Gauges {
   private static final SpillMetrics NO_FILES = new SpillMetrics(0, 0, 0, 0, 0, 0, 0, 0, 0, false);
 
@@ -35,19 +40,16 @@ final class Gauges {
         "The time taken to write the last snapshot, or -1 if none was written",
         open -> open.recovery.snapshotDurationMs());
     gauge("disk-bytes", "The length of the files in use", open -> files(open).diskBytes());
-    gauge("disk-read-bytes-total", "The bytes read from files", open -> files(open).bytesRead());
-    gauge(
-        "disk-written-bytes-total",
-        "The bytes written to files",
-        open -> files(open).bytesWritten());
+    total("disk-read-bytes-total", "The bytes read from files", SpillMetrics::bytesRead);
+    total("disk-written-bytes-total", "The bytes written to files", SpillMetrics::bytesWritten);
     gauge(
         "compaction-debt-bytes",
         "What the merges under way have yet to read",
         open -> files(open).compactionDebtBytes());
-    gauge(
+    total(
         "throttle-time-ms-total",
         "How long writers have waited for flushes and compaction",
-        open -> files(open).throttledMillis());
+        SpillMetrics::throttledMillis);
     host.addGauge(
         AlderStore.METRICS_SCOPE,
         "memory-read-ratio",
@@ -59,13 +61,22 @@ final class Gauges {
   }
 
   private void gauge(String name, String description, ToLongFunction<OpenStore<?>> value) {
+    add(name, description, /* closed= */ -1, value);
+  }
+
+  private void total(String name, String description, ToLongFunction<SpillMetrics> value) {
+    add(name, description, /* closed= */ 0, open -> value.applyAsLong(files(open)));
+  }
+
+  private void add(
+      String name, String description, long closed, ToLongFunction<OpenStore<?>> value) {
     host.addGauge(
         AlderStore.METRICS_SCOPE,
         name,
         description,
         () -> {
           OpenStore<?> open = store.get();
-          return open == null ? -1L : value.applyAsLong(open);
+          return open == null ? closed : value.applyAsLong(open);
         });
   }
 
