@@ -13,6 +13,15 @@ enter_empty_home() {
   cd "$HOME"
 }
 
+# borrow_downloads FROM TO: links a new local repository to all that Maven has downloaded into
+# another, except Alder. .ci/fresh-clone does without.
+borrow_downloads() {
+  mkdir -p "$2/io"
+  [ -d "$1/io" ] || return 0
+  find "$1/" -mindepth 1 -maxdepth 1 ! -name io -exec ln -s {} "$2/" \;
+  find "$1/io/" -mindepth 1 -maxdepth 1 ! -name alderstate -exec ln -s {} "$2/io/" \;
+}
+
 # readme_block README HEADING LANGUAGE: prints the first such code block of that section.
 readme_block() {
   awk -v heading="$2" -v fence='```'"$3" '

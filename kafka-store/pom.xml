@@ -9,6 +9,7 @@
 
   <artifactId>alder-kafka-store</artifactId>
   <name>Alder state stores for Kafka Streams</name>
+  <description>State stores for Kafka Streams that live on the heap and spill to disk</description>
 
   <properties>
     <java.module>io.alderstate.kafka</java.module>
