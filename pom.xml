@@ -20,6 +20,7 @@
     <module>statestore</module>
     <module>kafka-store</module>
     <module>flink-backend</module>
+    <module>flink-backend-1.20</module>
     <module>packaging</module>
     <module>comparisons</module>
   </modules>
@@ -31,6 +32,8 @@
 
     <kafka.version>4.4.0</kafka.version>
     <flink.version>2.3.0</flink.version>
+    <flink-1.20.version>1.20.5</flink-1.20.version>
+    <build-helper.version>3.6.2</build-helper.version>
     <jmh.version>1.37</jmh.version>
 
     <!-- JUnit tags left out of `mvn verify`; the stress profile runs them. -->

@@ -17,6 +17,7 @@
     <module>maps</module>
     <module>kafka</module>
     <module>flink</module>
+    <module>flink-1.20</module>
     <module>cli</module>
     <module>clusters</module>
   </modules>

@@ -114,6 +114,47 @@
 
   <build>
     <plugins>
+      <!-- The "java" folders also build flink-backend-1.20. What needs Flink 2 is in "flink-2". -->
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>build-helper-maven-plugin</artifactId>
+        <version>${build-helper.version}</version>
+        <executions>
+          <execution>
+            <id>sources</id>
+            <goals>
+              <goal>add-source</goal>
+            </goals>
+            <configuration>
+              <sources>
+                <source>src/main/flink-2</source>
+              </sources>
+            </configuration>
+          </execution>
+          <execution>
+            <id>test-sources</id>
+            <goals>
+              <goal>add-test-source</goal>
+            </goals>
+            <configuration>
+              <sources>
+                <source>src/test/flink-2</source>
+              </sources>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <groupId>com.diffplug.spotless</groupId>
+        <artifactId>spotless-maven-plugin</artifactId>
+        <configuration>
+          <java>
+            <includes>
+              <include>src/**/*.java</include>
+            </includes>
+          </java>
+        </configuration>
+      </plugin>
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
@@ -185,6 +226,69 @@
   </build>
 
   <profiles>
+    <!-- For .ci/flink-matrix: -Dflink.release=2.2.1 runs the integration tests, and any that
+         -Dit.test names, on that release. They use the jar that was built against the newest. -->
+    <profile>
+      <id>flink-release</id>
+      <activation>
+        <property>
+          <name>flink.release</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-failsafe-plugin</artifactId>
+            <configuration>
+              <reportNameSuffix>flink-${flink.release}</reportNameSuffix>
+              <classpathDependencyExcludes combine.children="append">
+                <exclude>org.apache.flink:*</exclude>
+              </classpathDependencyExcludes>
+              <additionalClasspathDependencies>
+                <dependency>
+                  <groupId>org.apache.flink</groupId>
+                  <artifactId>flink-test-utils</artifactId>
+                  <version>${flink.release}</version>
+                </dependency>
+                <dependency>
+                  <groupId>org.apache.flink</groupId>
+                  <artifactId>flink-runtime</artifactId>
+                  <version>${flink.release}</version>
+                  <type>test-jar</type>
+                </dependency>
+                <dependency>
+                  <groupId>org.apache.flink</groupId>
+                  <artifactId>flink-core</artifactId>
+                  <version>${flink.release}</version>
+                  <type>test-jar</type>
+                </dependency>
+                <dependency>
+                  <groupId>org.apache.flink</groupId>
+                  <artifactId>flink-statebackend-changelog</artifactId>
+                  <version>${flink.release}</version>
+                </dependency>
+                <dependency>
+                  <groupId>org.apache.flink</groupId>
+                  <artifactId>flink-dstl-dfs</artifactId>
+                  <version>${flink.release}</version>
+                </dependency>
+              </additionalClasspathDependencies>
+            </configuration>
+            <executions>
+              <execution>
+                <id>packaged</id>
+                <configuration>
+                  <systemPropertyVariables>
+                    <alder.flink>${flink.release}</alder.flink>
+                  </systemPropertyVariables>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+
     <!-- Runs the same jar on the oldest and the newest patch of the other supported releases, and
          on a release that it must refuse. -->
     <profile>

@@ -56,7 +56,9 @@ jobs:
           - mvn -B -ntp test -pl statestore -Pjcstress
           - .ci/kafka-matrix
           - .ci/kafka-matrix 4.3.0
+          - .ci/flink-matrix
           - mvn -B -ntp verify -pl flink-backend -am -Pflink-versions
+          - comparisons/run faults --host flink --flink-1.20
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-java@v4

@@ -2,9 +2,8 @@ package io.alderstate.flink;
 
 import io.alderstate.Engine;
 import io.alderstate.flink.internal.AlderKeyedStateBackend;
-import io.alderstate.flink.internal.FlinkVersions;
 import io.alderstate.flink.internal.Settings;
-import io.alderstate.flink.internal.StateV2Backend;
+import io.alderstate.flink.internal.compat.FlinkVersions;
 import java.io.File;
 import java.io.IOException;
 import java.util.List;
@@ -15,8 +14,6 @@ import org.apache.flink.configuration.IllegalConfigurationException;
 import org.apache.flink.configuration.ReadableConfig;
 import org.apache.flink.core.execution.SavepointFormatType;
 import org.apache.flink.runtime.state.AbstractKeyedStateBackend;
-import org.apache.flink.runtime.state.AbstractStateBackend;
-import org.apache.flink.runtime.state.AsyncKeyedStateBackend;
 import org.apache.flink.runtime.state.ConfigurableStateBackend;
 import org.apache.flink.runtime.state.DefaultOperatorStateBackendBuilder;
 import org.apache.flink.runtime.state.OperatorStateBackend;
@@ -30,8 +27,7 @@ import org.apache.flink.runtime.state.StateBackend;
  * <p>Jobs select it through {@link AlderStateBackendFactory}. Create one directly only for an API
  * that takes a {@link StateBackend}, such as the State Processor API.
  */
-public final class AlderStateBackend extends AbstractStateBackend
-    implements ConfigurableStateBackend {
+public final class AlderStateBackend extends StateBackendBase implements ConfigurableStateBackend {
   private static final long serialVersionUID = 1L;
 
   private final Settings settings;
@@ -42,7 +38,7 @@ public final class AlderStateBackend extends AbstractStateBackend
   }
 
   private AlderStateBackend(Settings settings) {
-    FlinkVersions.checkRunning();
+    FlinkVersions.requireBackend();
     this.settings = settings;
   }
 
@@ -75,31 +71,14 @@ public final class AlderStateBackend extends AbstractStateBackend
                     .map(AlderStateBackend::cacheEntries)
                     .orElse(settings.cacheEntries()),
                 config.getOptional(AlderOptions.SHARE_OBJECTS).orElse(settings.shareObjects())));
-    configured.latencyTrackingConfigBuilder = latencyTrackingConfigBuilder.configure(config);
-    configured.sizeTrackingConfigBuilder = sizeTrackingConfigBuilder.configure(config);
+    configured.configureTracking(this, config);
     return configured;
   }
 
   @Override
   public <K> AbstractKeyedStateBackend<K> createKeyedStateBackend(
       KeyedStateBackendParameters<K> task) throws IOException {
-    return AlderKeyedStateBackend.open(
-        task,
-        settings,
-        latencyTrackingConfigBuilder.setMetricGroup(task.getMetricGroup()).build(),
-        sizeTrackingConfigBuilder.setMetricGroup(task.getMetricGroup()).build());
-  }
-
-  @Override
-  public boolean supportsAsyncKeyedStateBackend() {
-    return true;
-  }
-
-  /** State V2 calls complete at once, on the task's thread. */
-  @Override
-  public <K> AsyncKeyedStateBackend<K> createAsyncKeyedStateBackend(
-      KeyedStateBackendParameters<K> task) throws IOException {
-    return new StateV2Backend<>(createKeyedStateBackend(task));
+    return AlderKeyedStateBackend.open(task, settings, tracking(task.getMetricGroup()));
   }
 
   @Override

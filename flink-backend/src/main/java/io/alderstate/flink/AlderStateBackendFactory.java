@@ -1,6 +1,6 @@
 package io.alderstate.flink;
 
-import io.alderstate.flink.internal.FlinkVersions;
+import io.alderstate.flink.internal.compat.FlinkVersions;
 import org.apache.flink.configuration.IllegalConfigurationException;
 import org.apache.flink.configuration.ReadableConfig;
 import org.apache.flink.runtime.state.StateBackendFactory;
@@ -14,12 +14,12 @@ public final class AlderStateBackendFactory implements StateBackendFactory<Alder
   /**
    * Returns a backend with the {@link AlderOptions} in {@code config}.
    *
-   * @throws IllegalConfigurationException if a setting is invalid or this Flink is not supported
+   * @throws IllegalConfigurationException if a setting is invalid or Alder cannot run on this Flink
    */
   @Override
   public AlderStateBackend createFromConfig(ReadableConfig config, ClassLoader classLoader) {
     // Before the backend's class is touched: on another Flink, that fails with a linkage error.
-    FlinkVersions.checkRunning();
+    FlinkVersions.requireBackend();
     return new AlderStateBackend().configure(config, classLoader);
   }
 }

@@ -1,12 +1,12 @@
 package io.alderstate.flink;
 
+import io.alderstate.flink.internal.compat.FlinkVersions;
 import io.alderstate.flink.internal.parallel.ParallelOperatorFactory;
 import org.apache.flink.api.common.typeinfo.TypeInformation;
 import org.apache.flink.api.java.typeutils.TypeExtractor;
 import org.apache.flink.streaming.api.datastream.KeyedStream;
 import org.apache.flink.streaming.api.datastream.SingleOutputStreamOperator;
 import org.apache.flink.streaming.api.functions.KeyedProcessFunction;
-import org.apache.flink.util.Utils;
 
 /**
  * Runs a {@link KeyedProcessFunction} on several threads of each task, all on the task's one tree.
@@ -39,6 +39,7 @@ public final class ParallelKeyedProcess {
   /** Does what {@code stream.process(function)} does, on the workers of {@code options}. */
   public static <K, I, O> SingleOutputStreamOperator<O> apply(
       KeyedStream<I, K> stream, KeyedProcessFunction<K, I, O> function, ParallelOptions options) {
+    FlinkVersions.requireWorkers();
     TypeInformation<O> outputType =
         TypeExtractor.getUnaryOperatorReturnType(
             function,
@@ -47,7 +48,7 @@ public final class ParallelKeyedProcess {
             /* outputTypeArgumentIndex= */ 2,
             TypeExtractor.NO_INDEX,
             stream.getType(),
-            Utils.getCallLocationName(),
+            function.getClass().getName(),
             /* allowMissing= */ true);
     var operator =
         new ParallelOperatorFactory<>(

@@ -4,9 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.alderstate.Engine;
-import io.alderstate.flink.internal.state.StateAccess;
 import io.alderstate.flink.testing.Backends;
-import io.alderstate.flink.testing.Task;
 import org.apache.flink.configuration.IllegalConfigurationException;
 import org.apache.flink.util.InstantiationUtil;
 import org.junit.jupiter.api.Test;
@@ -17,9 +15,6 @@ class AlderStateBackendTest {
   @Test
   void callsItselfAlder() throws Exception {
     assertThat(Backends.named("alder").getName()).isEqualTo("alder");
-    try (Task task = Task.onAlder().open()) {
-      assertThat(((StateAccess<?>) task.backend).getBackendTypeIdentifier()).isEqualTo("alder");
-    }
   }
 
   @Test

@@ -19,7 +19,7 @@ class FlinkReleaseIT {
         .endsWith("-bundle.jar");
     if (RELEASE.startsWith("2.0.")) {
       assertThatThrownBy(() -> Backends.named("alder"))
-          .hasMessageContaining("supports Flink 2.1, 2.2, 2.3, but this is Flink " + RELEASE);
+          .hasMessageContaining("supports Flink 1.20 and 2.1 to 2.3, but this is Flink " + RELEASE);
     } else {
       assertThat(Backends.named("alder").getName()).isEqualTo("alder");
     }

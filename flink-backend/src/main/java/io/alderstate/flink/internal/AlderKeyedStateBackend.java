@@ -5,6 +5,7 @@ import io.alderstate.flink.AlderOptions;
 import io.alderstate.flink.internal.checkpoint.CanonicalSavepoint;
 import io.alderstate.flink.internal.checkpoint.Checkpointer;
 import io.alderstate.flink.internal.checkpoint.Restore;
+import io.alderstate.flink.internal.compat.Tracking;
 import io.alderstate.flink.internal.state.ObjectCache;
 import io.alderstate.flink.internal.state.StateAccess;
 import io.alderstate.flink.internal.state.StateStore;
@@ -30,8 +31,6 @@ import org.apache.flink.runtime.state.SnapshotExecutionType;
 import org.apache.flink.runtime.state.SnapshotResult;
 import org.apache.flink.runtime.state.StateBackend;
 import org.apache.flink.runtime.state.heap.HeapPriorityQueueElement;
-import org.apache.flink.runtime.state.metrics.LatencyTrackingStateConfig;
-import org.apache.flink.runtime.state.metrics.SizeTrackingStateConfig;
 import org.apache.flink.util.FlinkRuntimeException;
 import org.apache.flink.util.StateMigrationException;
 
@@ -45,19 +44,15 @@ public final class AlderKeyedStateBackend<K> extends StateAccess<K> {
       TypeSerializer<K> keySerializer,
       Checkpointer checkpointer,
       StateBackend.KeyedStateBackendParameters<K> task,
-      LatencyTrackingStateConfig latencyTracking,
-      SizeTrackingStateConfig sizeTracking) {
-    super(store, keySerializer, task, latencyTracking, sizeTracking);
+      Tracking tracking) {
+    super(store, keySerializer, task, tracking);
     this.store = store;
     this.checkpointer = checkpointer;
   }
 
   /** Creates a backend that holds all of the task's restored state, or throws and holds nothing. */
   public static <K> AlderKeyedStateBackend<K> open(
-      StateBackend.KeyedStateBackendParameters<K> task,
-      Settings settings,
-      LatencyTrackingStateConfig latencyTracking,
-      SizeTrackingStateConfig sizeTracking)
+      StateBackend.KeyedStateBackendParameters<K> task, Settings settings, Tracking tracking)
       throws BackendBuildingException {
     String operator =
         "Operator %s of task \"%s\""
@@ -86,7 +81,7 @@ public final class AlderKeyedStateBackend<K> extends StateAccess<K> {
 
       AlderKeyedStateBackend<K> backend =
           new AlderKeyedStateBackend<>(
-              store, restore.keySerializer(), checkpointer, task, latencyTracking, sizeTracking);
+              store, restore.keySerializer(), checkpointer, task, tracking);
       registerMetrics(
           task.getMetricGroup().addGroup("alder"), store, backend.cache(), checkpointer);
       opened = true;

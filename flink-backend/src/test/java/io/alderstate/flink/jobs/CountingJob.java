@@ -5,20 +5,19 @@ import java.io.IOException;
 import java.io.Serializable;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
-import org.apache.flink.api.common.functions.OpenContext;
 import org.apache.flink.api.common.functions.RuntimeContext;
-import org.apache.flink.api.common.state.StateTtlConfig;
 import org.apache.flink.api.common.state.ValueState;
 import org.apache.flink.api.common.typeinfo.Types;
 import org.apache.flink.streaming.api.datastream.DataStream;
 import org.apache.flink.streaming.api.datastream.KeyedStream;
+import org.apache.flink.streaming.api.datastream.SingleOutputStreamOperator;
 import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
 import org.apache.flink.streaming.api.functions.KeyedProcessFunction;
 import org.apache.flink.util.Collector;
@@ -30,9 +29,8 @@ import org.apache.flink.util.Collector;
  *
  * @param pauseAt the source stops, without ending, before this number
  * @param failAt the first attempt fails after emitting this number
- * @param stateV2 counts with Flink's asynchronous state API instead
  */
-record CountingJob(String folder, long pauseAt, long failAt, boolean stateV2)
+record CountingJob(String folder, long pauseAt, long failAt, Counter counter)
     implements Serializable {
   static final String UID = "totals";
   static final long TOTAL = 1200;
@@ -41,22 +39,44 @@ record CountingJob(String folder, long pauseAt, long failAt, boolean stateV2)
   private static final int KEYS = 100;
 
   /** The source waits for a checkpoint after each batch, which touches a sixth of the keys. */
-  private static final int BATCH = 100;
+  static final int BATCH = 100;
+
+  /** Takes the totals. */
+  interface Counter extends Serializable {
+    SingleOutputStreamOperator<Void> apply(KeyedStream<Long, Long> numbers, CountingJob job);
+
+    /** Returns what it writes for a key with these numbers. */
+    String expected(List<Long> numbers);
+  }
+
+  private record EveryKindOfState() implements Counter {
+    @Override
+    public SingleOutputStreamOperator<Void> apply(
+        KeyedStream<Long, Long> numbers, CountingJob job) {
+      return numbers.process(new Totals(job));
+    }
+
+    @Override
+    public String expected(List<Long> numbers) {
+      long sum = numbers.stream().mapToLong(Long::longValue).sum();
+      return line(numbers.size(), numbers, numbers, sum, "sum " + sum);
+    }
+  }
 
   static CountingJob in(Path folder) {
-    return new CountingJob(folder.toString(), NEVER, NEVER, false);
+    return new CountingJob(folder.toString(), NEVER, NEVER, new EveryKindOfState());
   }
 
   CountingJob pausingAt(long number) {
-    return new CountingJob(folder, number, failAt, stateV2);
+    return new CountingJob(folder, number, failAt, counter);
   }
 
   CountingJob failingAt(long number) {
-    return new CountingJob(folder, pauseAt, number, stateV2);
+    return new CountingJob(folder, pauseAt, number, counter);
   }
 
-  CountingJob withStateV2() {
-    return new CountingJob(folder, pauseAt, failAt, true);
+  CountingJob countedBy(Counter other) {
+    return new CountingJob(folder, pauseAt, failAt, other);
   }
 
   static Long keyOf(long number) {
@@ -67,10 +87,7 @@ record CountingJob(String folder, long pauseAt, long failAt, boolean stateV2)
   DataStream<Long> define(StreamExecutionEnvironment env) {
     DataStream<Long> numbers = env.addSource(new Numbers(this), Types.LONG).uid("numbers");
     KeyedStream<Long, Long> keyed = numbers.keyBy(CountingJob::keyOf, Types.LONG);
-    (stateV2
-            ? keyed.enableAsyncState().process(new AsyncTotals(this))
-            : keyed.process(new Totals(this)))
-        .uid(UID);
+    counter.apply(keyed, this).uid(UID);
     return numbers;
   }
 
@@ -88,15 +105,7 @@ record CountingJob(String folder, long pauseAt, long failAt, boolean stateV2)
     LongStream.range(0, TOTAL)
         .boxed()
         .collect(Collectors.groupingBy(CountingJob::keyOf))
-        .forEach(
-            (key, numbers) -> {
-              long sum = numbers.stream().mapToLong(Long::longValue).sum();
-              totals.put(
-                  key,
-                  stateV2
-                      ? line(numbers.size(), numbers, null)
-                      : line(numbers.size(), numbers, numbers, sum, "sum " + sum));
-            });
+        .forEach((key, numbers) -> totals.put(key, counter.expected(numbers)));
     return totals;
   }
 
@@ -111,11 +120,11 @@ record CountingJob(String folder, long pauseAt, long failAt, boolean stateV2)
     return totals;
   }
 
-  private static String line(Object... parts) {
+  static String line(Object... parts) {
     return Arrays.toString(parts);
   }
 
-  private void write(String file, String text) throws IOException {
+  void write(String file, String text) throws IOException {
     Files.writeString(Path.of(folder, file), text);
   }
 
@@ -182,53 +191,6 @@ record CountingJob(String folder, long pauseAt, long failAt, boolean stateV2)
               new TreeMap<>(States.entries(states.getMapState(States.map()))).values(),
               states.getReducingState(States.reducing()).get(),
               states.getAggregatingState(States.aggregating()).get()));
-    }
-  }
-
-  private static final class AsyncTotals extends KeyedProcessFunction<Long, Long, Void> {
-    private static final long serialVersionUID = 1L;
-
-    private final CountingJob job;
-    private transient org.apache.flink.api.common.state.v2.ValueState<Long> count;
-    private transient org.apache.flink.api.common.state.v2.ValueState<Long> brief;
-    private transient org.apache.flink.api.common.state.v2.ListState<Long> numbers;
-
-    AsyncTotals(CountingJob job) {
-      this.job = job;
-    }
-
-    @Override
-    public void open(OpenContext context) {
-      RuntimeContext states = getRuntimeContext();
-      var expiring =
-          new org.apache.flink.api.common.state.v2.ValueStateDescriptor<>("brief", Types.LONG);
-      expiring.enableTimeToLive(StateTtlConfig.newBuilder(Duration.ofMillis(1)).build());
-      brief = states.getState(expiring);
-      count =
-          states.getState(
-              new org.apache.flink.api.common.state.v2.ValueStateDescriptor<>("count", Types.LONG));
-      numbers =
-          states.getListState(
-              new org.apache.flink.api.common.state.v2.ListStateDescriptor<>("list", Types.LONG));
-    }
-
-    @Override
-    public void processElement(Long number, Context context, Collector<Void> out) {
-      context.timerService().registerEventTimeTimer(context.getCurrentKey());
-      if (number < BATCH) {
-        brief.update(number); // Eleven checkpoints later it must have expired.
-      }
-      count
-          .asyncValue()
-          .thenCompose(held -> count.asyncUpdate(held == null ? 1 : held + 1))
-          .thenCompose(done -> numbers.asyncAdd(number));
-    }
-
-    @Override
-    public void onTimer(long time, OnTimerContext context, Collector<Void> out) throws IOException {
-      job.write(
-          "key " + context.getCurrentKey(),
-          line(count.value(), States.elements(numbers.get()), brief.value()));
     }
   }
 }

@@ -6,7 +6,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.alderstate.flink.AlderStateBackend;
 import io.alderstate.flink.testing.Await;
 import io.alderstate.flink.testing.Backends;
+import io.alderstate.flink.testing.NeedsFlink2;
 import io.alderstate.flink.testing.States;
+import io.alderstate.flink.testing.ThisFlink;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -111,6 +113,7 @@ class LibrariesTest {
   }
 
   @Test
+  @NeedsFlink2("SQL's savepoint connector")
   void sqlSavepointConnectorReadsACanonicalSavepoint(
       @TempDir Path directory, @InjectMiniCluster MiniCluster cluster) throws Exception {
     assertThat(selectFrom(savepoint("alder", SavepointFormatType.CANONICAL, directory, cluster)))
@@ -119,6 +122,7 @@ class LibrariesTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"alder", "rocksdb"})
+  @NeedsFlink2("SQL's savepoint connector")
   void sqlSavepointConnectorRefusesANativeSavepointAsItDoesRocksDbs(
       String backend, @TempDir Path directory, @InjectMiniCluster MiniCluster cluster)
       throws Exception {
@@ -250,7 +254,7 @@ class LibrariesTest {
     }
   }
 
-  private static final class ReadList extends KeyedStateReaderFunction<Long, String> {
+  private static final class ReadList extends ThisFlink.StateReader<Long, String> {
     private static final long serialVersionUID = 1L;
 
     private transient ListState<Long> list;

@@ -1,6 +1,7 @@
 package io.alderstate.flink.jobs;
 
 import io.alderstate.flink.testing.States;
+import io.alderstate.flink.testing.ThisFlink;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.List;
@@ -10,12 +11,11 @@ import org.apache.flink.api.common.state.ListState;
 import org.apache.flink.runtime.state.FunctionInitializationContext;
 import org.apache.flink.runtime.state.FunctionSnapshotContext;
 import org.apache.flink.streaming.api.checkpoint.CheckpointedFunction;
-import org.apache.flink.streaming.api.functions.source.legacy.SourceFunction;
 
 /** A source that counts from 0 and checkpoints its place. A subclass sets the pace. */
 @SuppressWarnings("deprecation") // The older interface is by far the shorter to pace by hand.
 abstract class NumberSource
-    implements SourceFunction<Long>, CheckpointedFunction, CheckpointListener {
+    implements ThisFlink.Source<Long>, CheckpointedFunction, CheckpointListener {
   private static final long serialVersionUID = 1L;
 
   /** The number that this attempt started at. */

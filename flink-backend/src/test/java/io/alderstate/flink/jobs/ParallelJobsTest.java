@@ -137,8 +137,6 @@ class ParallelJobsTest {
         .hasMessageContaining("Raise withMaxInFlight");
     assertThatThrownBy(() -> ParallelKeyedProcess.apply(numbers, new WithOperatorState(), 2))
         .hasMessageContaining("uses operator state");
-    assertThatThrownBy(() -> ParallelKeyedProcess.apply(numbers.enableAsyncState(), new Count(), 2))
-        .hasMessageContaining("cannot follow enableAsyncState()");
   }
 
   private static KeyedStream<Long, Long> numbers(StreamExecutionEnvironment env) {

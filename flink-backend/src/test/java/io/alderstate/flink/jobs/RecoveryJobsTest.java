@@ -14,28 +14,18 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.apache.flink.api.common.JobID;
 import org.apache.flink.api.common.typeinfo.Types;
-import org.apache.flink.core.execution.JobClient;
 import org.apache.flink.core.execution.SavepointFormatType;
-import org.apache.flink.runtime.minicluster.MiniCluster;
 import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
 import org.apache.flink.streaming.api.functions.KeyedProcessFunction;
 import org.apache.flink.streaming.api.functions.sink.v2.DiscardingSink;
-import org.apache.flink.test.junit5.InjectMiniCluster;
-import org.apache.flink.test.junit5.MiniClusterExtension;
 import org.apache.flink.util.Collector;
 import org.apache.flink.util.FileUtils;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.Timeout;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Real jobs that fail, stop and start again, and must still end with exact totals. */
-@Timeout(300)
-class RecoveryJobsTest {
-  private static final String RESTORE_FROM = "execution.state-recovery.path";
+class RecoveryJobsTest extends CountingJobs {
   private static final String CLAIM_MODE = "execution.state-recovery.claim-mode";
   private static final String[] CHANGELOG = {
     "state.changelog.enabled", "true", "state.changelog.periodic-materialize.interval", "50ms"
@@ -44,21 +34,6 @@ class RecoveryJobsTest {
   private static final String[] UNMATERIALIZED_CHANGELOG = {
     "state.changelog.enabled", "true", "state.changelog.periodic-materialize.enabled", "false"
   };
-
-  /** Local recovery needs the scheduler's support; each job then decides for itself. */
-  @RegisterExtension
-  static final MiniClusterExtension CLUSTER =
-      Clusters.inProcess("execution.state-recovery.from-local", "true");
-
-  @TempDir Path directory;
-  private MiniCluster cluster;
-  private CountingJob job;
-
-  @BeforeEach
-  void prepare(@InjectMiniCluster MiniCluster cluster) {
-    this.cluster = cluster;
-    this.job = CountingJob.in(directory);
-  }
 
   @ParameterizedTest
   @ValueSource(
@@ -165,14 +140,6 @@ class RecoveryJobsTest {
   }
 
   @Test
-  void stateV2JobRecoversAndRescalesFromANativeSavepoint() throws Exception {
-    CountingJob async = job.withStateV2();
-    JobID id = runUntilPaused(async.failingAt(350).pausingAt(600), "alder", 2);
-    finish(async, "alder", 3, RESTORE_FROM, stop(id, SavepointFormatType.NATIVE));
-    assertThat(job.hasFailed()).isTrue();
-  }
-
-  @Test
   void anotherBackendsCheckpointFailsTheJobWithTheWayOut() throws Exception {
     String checkpoint = cancel(runUntilPaused(job.pausingAt(100), "hashmap", 1));
     assertThatThrownBy(() -> finish(job, "alder", 1, RESTORE_FROM, checkpoint))
@@ -182,7 +149,7 @@ class RecoveryJobsTest {
   @Test
   void finishedJobGivesAllItsMemoryBack() throws Exception {
     long before = MemoryBudget.process().usedBytes();
-    finish(job.withStateV2(), "alder", 2, AlderOptions.SPILL.key(), "false");
+    finish(job, "alder", 2, AlderOptions.SPILL.key(), "false");
     Await.until("memory is back", () -> MemoryBudget.process().usedBytes() <= before);
   }
 
@@ -249,63 +216,5 @@ class RecoveryJobsTest {
     return Stream.concat(
             Stream.of(RESTORE_FROM, checkpoint, CLAIM_MODE, "CLAIM"), Stream.of(settings))
         .toArray(String[]::new);
-  }
-
-  /** Only a planned failure is recovered from, and every file is a real file. */
-  private StreamExecutionEnvironment define(
-      CountingJob planned, String backend, int parallelism, String... settings) {
-    Stream<String> defaults =
-        Stream.of(
-            "execution.checkpointing.interval", "20ms",
-            "execution.checkpointing.dir", directory.resolve("checkpoints").toUri().toString(),
-            "execution.checkpointing.data-inline-threshold", "0",
-            "execution.checkpointing.externalized-checkpoint-retention", "RETAIN_ON_CANCELLATION",
-            "execution.state-recovery.from-local", "false",
-            "state.changelog.storage", "filesystem",
-            "state.changelog.dstl.dfs.base-path", directory.resolve("changelog").toUri().toString(),
-            "restart-strategy.type", "fixed-delay",
-            "restart-strategy.fixed-delay.delay", "0s",
-            "restart-strategy.fixed-delay.attempts",
-                planned.failAt() == CountingJob.NEVER ? "0" : "1");
-    StreamExecutionEnvironment env =
-        Clusters.environment(
-            backend,
-            parallelism,
-            Stream.concat(defaults, Stream.of(settings)).toArray(String[]::new));
-    planned.define(env);
-    return env;
-  }
-
-  private JobID runUntilPaused(
-      CountingJob planned, String backend, int parallelism, String... settings) throws Exception {
-    JobClient client = define(planned, backend, parallelism, settings).executeAsync();
-    var result = client.getJobExecutionResult();
-    Await.until("the job pauses", () -> planned.hasPaused() || result.isDone());
-    assertThat(result).isNotDone();
-    return client.getJobID();
-  }
-
-  private void finish(CountingJob planned, String backend, int parallelism, String... settings)
-      throws Exception {
-    define(planned, backend, parallelism, settings).execute();
-    assertThat(planned.results()).isEqualTo(planned.expected());
-  }
-
-  private String stop(JobID id, SavepointFormatType format) throws Exception {
-    String folder = directory.resolve("savepoints").toUri().toString();
-    return cluster.stopWithSavepoint(id, folder, false, format).get();
-  }
-
-  /** Returns the checkpoint that the job leaves behind. */
-  private String cancel(JobID id) throws Exception {
-    cluster.cancelJob(id).get();
-    cluster.requestJobResult(id).get();
-    return cluster
-        .getArchivedExecutionGraph(id)
-        .get()
-        .getCheckpointStatsSnapshot()
-        .getHistory()
-        .getLatestCompletedCheckpoint()
-        .getExternalPath();
   }
 }

@@ -1,6 +1,8 @@
 package io.alderstate.flink.testing;
 
 import java.io.Closeable;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Proxy;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
@@ -23,6 +25,7 @@ import org.apache.flink.core.fs.CloseableRegistry;
 import org.apache.flink.metrics.Gauge;
 import org.apache.flink.metrics.MetricGroup;
 import org.apache.flink.metrics.groups.UnregisteredMetricsGroup;
+import org.apache.flink.runtime.execution.Environment;
 import org.apache.flink.runtime.jobgraph.JobVertexID;
 import org.apache.flink.runtime.operators.testutils.MockEnvironment;
 import org.apache.flink.runtime.state.CheckpointableKeyedStateBackend;
@@ -161,7 +164,6 @@ public final class Task implements AutoCloseable {
             .setTaskStateManager(
                 TestTaskStateManager.builder().setLocalRecoveryConfig(plan.local).build())
             .build();
-    environment.setExternalFailureCauseConsumer(failures::add);
     environment.setCheckpointStorageAccess(
         new JobManagerCheckpointStorage().createCheckpointStorage(new JobID()));
     KeyGroupRange range =
@@ -173,7 +175,7 @@ public final class Task implements AutoCloseable {
       backend =
           plan.factory.createKeyedStateBackend(
               new KeyedStateBackendParametersImpl<>(
-                  environment,
+                  recordingFailures(),
                   new JobID(),
                   "the-operator",
                   plan.keys,
@@ -191,6 +193,21 @@ public final class Task implements AutoCloseable {
       environment.close();
       throw e;
     }
+  }
+
+  /** Before Flink 2, the mock itself takes only one failure, and only if it is expected. */
+  private Environment recordingFailures() {
+    InvocationHandler handler =
+        (proxy, method, args) -> {
+          if (method.getName().equals("failExternally")) {
+            failures.add((Throwable) args[0]);
+            return null;
+          }
+          return method.invoke(environment, args);
+        };
+    return (Environment)
+        Proxy.newProxyInstance(
+            Task.class.getClassLoader(), new Class<?>[] {Environment.class}, handler);
   }
 
   /** Makes {@code key} the current one. */

@@ -24,6 +24,9 @@ public final class SideBySide {
       description = "kafka, flink or, by default, both.")
   private List<TestedHost> hosts = new ArrayList<>();
 
+  @Option(names = "--flink-1.20", description = "Runs Flink 1.20 instead of the newest Flink.")
+  private boolean flink120;
+
   @Option(
       names = "--seed",
       paramLabel = "N",
@@ -54,7 +57,7 @@ public final class SideBySide {
       throws IOException, InterruptedException {
     List<Jvm> jvms = new ArrayList<>();
     for (TestedHost host : hosts()) {
-      jvms.add(Jvm.ofModule(host.toString()));
+      jvms.add(Jvm.ofModule(flink120 && host == TestedHost.FLINK ? "flink-1.20" : host.toString()));
     }
     long start = System.nanoTime();
     try (Scratch scratch = new Scratch()) {

@@ -3,12 +3,12 @@ package io.alderstate.flink.internal.parallel;
 import static java.util.Objects.requireNonNull;
 import static org.apache.flink.util.Preconditions.checkState;
 
+import io.alderstate.flink.internal.compat.OperatorBase;
 import io.alderstate.flink.internal.state.StateAccess;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.flink.api.common.operators.MailboxExecutor;
 import org.apache.flink.api.common.typeutils.TypeSerializer;
-import org.apache.flink.runtime.event.WatermarkEvent;
 import org.apache.flink.runtime.state.KeyedStateBackend;
 import org.apache.flink.runtime.state.StateInitializationContext;
 import org.apache.flink.runtime.state.StateSnapshotContext;
@@ -18,7 +18,6 @@ import org.apache.flink.streaming.api.SimpleTimerService;
 import org.apache.flink.streaming.api.TimeDomain;
 import org.apache.flink.streaming.api.TimerService;
 import org.apache.flink.streaming.api.functions.KeyedProcessFunction;
-import org.apache.flink.streaming.api.operators.AbstractStreamOperator;
 import org.apache.flink.streaming.api.operators.InternalTimer;
 import org.apache.flink.streaming.api.operators.OneInputStreamOperator;
 import org.apache.flink.streaming.api.operators.StreamOperatorParameters;
@@ -37,7 +36,7 @@ import org.jspecify.annotations.Nullable;
  * <p>It never yields to the mailbox, so no checkpoint can start while it is half-way through a
  * record or a watermark.
  */
-final class ParallelOperator<K, I, O> extends AbstractStreamOperator<O>
+final class ParallelOperator<K, I, O> extends OperatorBase<O>
     implements OneInputStreamOperator<I, O>, Triggerable<K, VoidNamespace>, Dispatcher.Task<K> {
   private static final long serialVersionUID = 1L;
 
@@ -138,9 +137,8 @@ final class ParallelOperator<K, I, O> extends AbstractStreamOperator<O>
   }
 
   @Override
-  public void processWatermark(WatermarkEvent watermark) throws Exception {
+  protected void beforeGeneralizedWatermark() throws Exception {
     dispatcher().drain();
-    super.processWatermark(watermark);
   }
 
   /** Once this task is idle, watermarks downstream no longer wait for it. */

@@ -4,6 +4,7 @@ import static io.alderstate.flink.internal.state.GenericRecordReader.avroClass;
 import static io.alderstate.flink.internal.state.SerializerSnapshots.nested;
 import static io.alderstate.flink.internal.state.SerializerSnapshots.withNested;
 
+import io.alderstate.flink.internal.compat.TtlMigration;
 import io.alderstate.flink.internal.state.PojoSnapshot.Part;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -12,7 +13,6 @@ import java.util.List;
 import java.util.Map;
 import org.apache.flink.api.common.typeutils.TypeSerializerSnapshot;
 import org.apache.flink.core.memory.DataInputDeserializer;
-import org.apache.flink.runtime.state.ttl.TtlAwareSerializerSnapshot;
 import org.apache.flink.runtime.state.ttl.TtlStateFactory.TtlSerializerSnapshot;
 import org.apache.flink.util.StringUtils;
 
@@ -50,8 +50,8 @@ final class AvroResolution {
           ? new GenericRecordReader.Schemas(from.schema(), to.schema(), snapshots.userCode())
           : stored;
     }
-    if (stored instanceof TtlAwareSerializerSnapshot<?> wrapper) {
-      TypeSerializerSnapshot<?> wrapped = wrapper.getOrinalTypeSerializerSnapshot();
+    TypeSerializerSnapshot<?> wrapped = TtlMigration.unwrap(stored);
+    if (wrapped != null) {
       TypeSerializerSnapshot<?> reader = reader(wrapped, next);
       return reader == wrapped ? stored : reader;
     }

@@ -38,7 +38,11 @@ public final class KeyLayout {
 
   /** Returns the key group of an entry. */
   public int group(byte[] key) {
-    return CompositeKeySerializationUtils.extractKeyGroup(groupBytes, key);
+    if (key.length < groupBytes) {
+      return NO_GROUP;
+    }
+    int first = key[0] & 0xFF;
+    return groupBytes == 1 ? first : first << 8 | (key[1] & 0xFF);
   }
 
   /** Returns the state id of an entry. */

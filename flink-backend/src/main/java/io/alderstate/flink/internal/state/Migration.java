@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import io.alderstate.Cursor;
 import io.alderstate.Direction;
 import io.alderstate.KeyRange;
+import io.alderstate.flink.internal.compat.TtlMigration;
 import java.io.IOException;
 import org.apache.flink.api.common.state.StateDescriptor;
 import org.apache.flink.api.common.typeutils.TypeSerializer;
@@ -18,7 +19,6 @@ import org.apache.flink.core.memory.DataOutputSerializer;
 import org.apache.flink.runtime.state.RegisteredKeyValueStateBackendMetaInfo;
 import org.apache.flink.runtime.state.RegisteredPriorityQueueStateBackendMetaInfo;
 import org.apache.flink.runtime.state.metainfo.StateMetaInfoSnapshot;
-import org.apache.flink.runtime.state.ttl.TtlAwareSerializer;
 import org.apache.flink.runtime.state.ttl.TtlTimeProvider;
 import org.apache.flink.util.FlinkRuntimeException;
 import org.apache.flink.util.StateMigrationException;
@@ -111,7 +111,7 @@ final class Migration {
   }
 
   private void rewriteValues(Elements from, Elements to) throws StateMigrationException {
-    Elements.Rewrite convert = converter(ttlAware(from), ttlAware(to));
+    Elements.Rewrite convert = converter(from, to);
     try {
       for (int group : store.layout().groupsWith(state.id(), store.tree()).toArray()) {
         KeyRange range = store.layout().range(group, state.id());
@@ -128,21 +128,17 @@ final class Migration {
     }
   }
 
-  private Elements.Rewrite converter(
-      TtlAwareSerializer<Object, ?> from, TtlAwareSerializer<Object, ?> to) {
+  @SuppressWarnings("unchecked") // Flink has found the two serializers compatible.
+  private Elements.Rewrite converter(Elements from, Elements to) {
+    TtlMigration migration =
+        new TtlMigration(
+            (TypeSerializer<Object>) from.serializer(), (TypeSerializer<Object>) to.serializer());
     DataOutputSerializer out = new DataOutputSerializer(128);
     return element -> {
       out.clear();
-      to.migrateValueFromPriorSerializer(
-          from, () -> from.deserialize(new DataInputDeserializer(element)), out, clock);
+      migration.copy(new DataInputDeserializer(element), out, clock);
       return out.getCopyOfBuffer();
     };
-  }
-
-  @SuppressWarnings("unchecked") // Flink has found the two serializers compatible.
-  private static TtlAwareSerializer<Object, ?> ttlAware(Elements elements) {
-    return (TtlAwareSerializer<Object, ?>)
-        TtlAwareSerializer.wrapTtlAwareSerializer(elements.serializer());
   }
 
   private static StateMigrationException refusal(

@@ -6,6 +6,7 @@ import static io.alderstate.flink.internal.state.SerializerSnapshots.nested;
 import static io.alderstate.flink.internal.state.SerializerSnapshots.restoreAlike;
 import static io.alderstate.flink.internal.state.SerializerSnapshots.withNested;
 
+import io.alderstate.flink.internal.compat.TtlMigration;
 import io.alderstate.flink.internal.state.PojoSnapshot.Part;
 import io.alderstate.flink.internal.state.SerializerSnapshots.Writable;
 import java.io.IOException;
@@ -21,7 +22,6 @@ import org.apache.flink.api.common.typeutils.TypeSerializerSnapshot;
 import org.apache.flink.api.common.typeutils.base.EnumSerializer.EnumSerializerSnapshot;
 import org.apache.flink.api.java.typeutils.runtime.kryo.KryoSerializer;
 import org.apache.flink.core.memory.DataInputDeserializer;
-import org.apache.flink.runtime.state.ttl.TtlAwareSerializerSnapshot;
 import org.apache.flink.util.StateMigrationException;
 
 /**
@@ -54,11 +54,13 @@ final class SnapshotMerge {
       return first;
     }
     // Flink leaves this around a map's values if it reconfigures the keys. It adds no bytes.
-    if (first instanceof TtlAwareSerializerSnapshot<?> wrapper) {
-      return merge(wrapper.getOrinalTypeSerializerSnapshot(), second);
+    TypeSerializerSnapshot<?> inFirst = TtlMigration.unwrap(first);
+    if (inFirst != null) {
+      return merge(inFirst, second);
     }
-    if (second instanceof TtlAwareSerializerSnapshot<?> wrapper) {
-      return merge(first, wrapper.getOrinalTypeSerializerSnapshot());
+    TypeSerializerSnapshot<?> inSecond = TtlMigration.unwrap(second);
+    if (inSecond != null) {
+      return merge(first, inSecond);
     }
     if (first instanceof EnumSerializerSnapshot && second instanceof EnumSerializerSnapshot) {
       return mergeEnums(first, second);

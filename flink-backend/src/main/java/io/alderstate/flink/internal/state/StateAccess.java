@@ -1,5 +1,7 @@
 package io.alderstate.flink.internal.state;
 
+import io.alderstate.flink.internal.compat.KeyedBackendBase;
+import io.alderstate.flink.internal.compat.Tracking;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -14,14 +16,11 @@ import org.apache.flink.api.common.state.StateDescriptor;
 import org.apache.flink.api.common.typeutils.TypeSerializer;
 import org.apache.flink.api.java.tuple.Tuple2;
 import org.apache.flink.core.fs.CloseableRegistry;
-import org.apache.flink.runtime.state.AbstractKeyedStateBackend;
 import org.apache.flink.runtime.state.KeyGroupedInternalPriorityQueue;
 import org.apache.flink.runtime.state.Keyed;
 import org.apache.flink.runtime.state.PriorityComparable;
 import org.apache.flink.runtime.state.StateBackend;
 import org.apache.flink.runtime.state.StateSnapshotTransformer;
-import org.apache.flink.runtime.state.metrics.LatencyTrackingStateConfig;
-import org.apache.flink.runtime.state.metrics.SizeTrackingStateConfig;
 import org.apache.flink.util.FlinkRuntimeException;
 import org.apache.flink.util.StateMigrationException;
 
@@ -29,7 +28,7 @@ import org.apache.flink.util.StateMigrationException;
  * One thread's way into a task's {@link StateStore}: its current key, and states with buffers and
  * serializers of their own. Several may work on one store at once, on different keys.
  */
-public abstract class StateAccess<K> extends AbstractKeyedStateBackend<K> {
+public abstract class StateAccess<K> extends KeyedBackendBase<K> {
   /** What a finished checkpoint lets each TTL sweep visit, so that idle states shrink too. */
   private static final int IDLE_SWEEP_ENTRIES = 4096;
 
@@ -52,16 +51,14 @@ public abstract class StateAccess<K> extends AbstractKeyedStateBackend<K> {
       StateStore store,
       TypeSerializer<K> keySerializer,
       StateBackend.KeyedStateBackendParameters<K> task,
-      LatencyTrackingStateConfig latencyTracking,
-      SizeTrackingStateConfig sizeTracking) {
+      Tracking tracking) {
     super(
         task.getKvStateRegistry(),
         keySerializer,
         task.getEnv().getUserCodeClassLoader().asClassLoader(),
         task.getEnv().getExecutionConfig(),
         task.getTtlTimeProvider(),
-        latencyTracking,
-        sizeTracking,
+        tracking,
         // The registry among the parameters is for the restore, and is closed right after it.
         new CloseableRegistry(),
         new CurrentKey<>(keySerializer, store.keyGroups(), store.numberOfKeyGroups()));
@@ -82,8 +79,7 @@ public abstract class StateAccess<K> extends AbstractKeyedStateBackend<K> {
         task.userCodeClassLoader,
         task.executionConfig,
         task.ttlTimeProvider,
-        LatencyTrackingStateConfig.disabled(),
-        SizeTrackingStateConfig.disabled(),
+        Tracking.disabled(),
         new CloseableRegistry(),
         new CurrentKey<>(keySerializer, task.keyGroupRange, task.numberOfKeyGroups));
     this.store = task.store;
@@ -244,10 +240,5 @@ public abstract class StateAccess<K> extends AbstractKeyedStateBackend<K> {
   @Override
   public final boolean isSafeToReuseKVState() {
     return !store.options().shareObjects();
-  }
-
-  @Override
-  public final String getBackendTypeIdentifier() {
-    return "alder";
   }
 }

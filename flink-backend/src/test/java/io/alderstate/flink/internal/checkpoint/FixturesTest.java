@@ -2,9 +2,11 @@ package io.alderstate.flink.internal.checkpoint;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.alderstate.flink.testing.NeedsFlink2;
 import io.alderstate.flink.testing.States;
 import io.alderstate.flink.testing.Storage;
 import io.alderstate.flink.testing.Task;
+import io.alderstate.flink.testing.ThisFlink;
 import java.io.DataInputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -23,7 +25,6 @@ import org.apache.flink.runtime.checkpoint.OperatorState;
 import org.apache.flink.runtime.checkpoint.OperatorSubtaskState;
 import org.apache.flink.runtime.checkpoint.SnapshotType;
 import org.apache.flink.runtime.checkpoint.metadata.CheckpointMetadata;
-import org.apache.flink.runtime.jobgraph.OperatorID;
 import org.apache.flink.runtime.state.IncrementalKeyedStateHandle;
 import org.apache.flink.runtime.state.KeyedStateHandle;
 import org.apache.flink.runtime.state.SharedStateRegistry;
@@ -60,6 +61,7 @@ class FixturesTest {
 
   @ParameterizedTest
   @MethodSource("fixtures")
+  @NeedsFlink2("a reader for the _metadata that Flink 2 writes")
   void opensWithAllItsState(String fixture, String setting) throws Exception {
     KeyedStateHandle handle = load(fixture);
     assertThat(((IncrementalKeyedStateHandle) handle).getSharedStateHandles())
@@ -117,7 +119,7 @@ class FixturesTest {
       task.key(1).value().update(100L);
       timers.poll();
 
-      OperatorState operator = new OperatorState(null, null, new OperatorID(), 1, Task.KEY_GROUPS);
+      OperatorState operator = ThisFlink.operatorOfOneTask();
       operator.putState(
           0,
           OperatorSubtaskState.builder()

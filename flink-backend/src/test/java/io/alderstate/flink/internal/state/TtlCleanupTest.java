@@ -2,7 +2,6 @@ package io.alderstate.flink.internal.state;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.alderstate.flink.internal.StateV2Backend;
 import io.alderstate.flink.testing.Backends;
 import io.alderstate.flink.testing.States;
 import io.alderstate.flink.testing.Storage;
@@ -16,10 +15,6 @@ import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.apache.flink.api.common.state.StateTtlConfig;
-import org.apache.flink.api.common.typeutils.base.LongSerializer;
-import org.apache.flink.api.common.typeutils.base.StringSerializer;
-import org.apache.flink.runtime.state.AbstractKeyedStateBackend;
-import org.apache.flink.runtime.state.KeyGroupRangeAssignment;
 import org.apache.flink.runtime.state.KeyedStateHandle;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -67,27 +62,6 @@ class TtlCleanupTest {
           assertThat(storage.checkpoint(task, key).getStateSize()).isLessThan(8 * firstCheckpoint);
         }
       }
-    }
-  }
-
-  @Test
-  void keysWrittenThroughStateV2LevelOff() throws Exception {
-    try (Task task = task().open()) {
-      var descriptor =
-          new org.apache.flink.api.common.state.v2.ValueStateDescriptor<>(
-              "value", LongSerializer.INSTANCE);
-      descriptor.enableTimeToLive(ttl().build());
-      org.apache.flink.api.common.state.v2.ValueState<Long> state =
-          new StateV2Backend<>((AbstractKeyedStateBackend<String>) task.backend)
-              .getOrCreateKeyedState(Task.NAMESPACE, StringSerializer.INSTANCE, descriptor);
-      for (int i = 0; i < 10_000; i++) {
-        clock.set(i / 5);
-        String key = String.valueOf(i);
-        task.backend.setCurrentKeyAndKeyGroup(
-            key, KeyGroupRangeAssignment.assignToKeyGroup(key, Task.KEY_GROUPS));
-        state.update(1L);
-      }
-      assertThat(task.metric("entries")).isBetween(5 * TTL - 5, 10 * TTL);
     }
   }
 

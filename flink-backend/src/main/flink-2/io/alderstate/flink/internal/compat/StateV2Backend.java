@@ -1,4 +1,4 @@
-package io.alderstate.flink.internal;
+package io.alderstate.flink.internal.compat;
 
 import java.io.IOException;
 import org.apache.flink.api.common.state.v2.StateDescriptor;

@@ -1,0 +1,8 @@
+package io.alderstate.flink.internal.compat;
+
+/** Which of Alder's jars for Flink this is. */
+final class ThisJar {
+  static final Artifact ARTIFACT = Artifact.FLINK_2;
+
+  private ThisJar() {}
+}
