@@ -17,7 +17,8 @@ record Product(String directory, String moduleName, List<String> publicPackages)
         new Product(
             "statestore", "io.alderstate", List.of("io.alderstate", "io.alderstate.collect")),
         new Product("kafka-store", "io.alderstate.kafka", List.of("io.alderstate.kafka")),
-        new Product("flink-backend", "io.alderstate.flink", List.of("io.alderstate.flink")));
+        new Product("flink-backend", "io.alderstate.flink", List.of("io.alderstate.flink")),
+        new Product("flink-backend-1.20", "io.alderstate.flink", List.of("io.alderstate.flink")));
   }
 
   Path file(String name) {

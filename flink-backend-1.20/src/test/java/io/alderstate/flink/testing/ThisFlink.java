@@ -10,6 +10,9 @@ import org.apache.flink.streaming.api.functions.source.SourceFunction;
 
 /** What the shared tests need, as Flink 1.20 spells it. */
 public final class ThisFlink {
+  /** Whether TTL can be turned on or off at a restore. */
+  public static final boolean SWITCHES_TTL = false;
+
   private ThisFlink() {}
 
   /** A source that runs its own loop. */

@@ -7,6 +7,9 @@ import org.apache.flink.streaming.api.functions.source.legacy.SourceFunction;
 
 /** What the shared tests need, as Flink 2 spells it. */
 public final class ThisFlink {
+  /** Whether TTL can be turned on or off at a restore. */
+  public static final boolean SWITCHES_TTL = true;
+
   private ThisFlink() {}
 
   /** A source that runs its own loop. */

@@ -2,9 +2,7 @@ package io.alderstate.flink.jobs;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.io.InputStream;
-import java.nio.file.Files;
-import java.nio.file.Path;
+import java.net.URL;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -16,14 +14,10 @@ class SavepointOfFlink120Test extends CountingJobs {
   @ParameterizedTest
   @CsvSource({"native, 2", "native, 3", "canonical, 1"})
   void jobGoesOnWhereItStopped(String format, int parallelism) throws Exception {
-    Path savepoint = Files.createDirectory(directory.resolve("savepoint"));
-    String fixture = "/fixtures/flink-1.20/" + format + "-savepoint/_metadata";
-    try (InputStream in = getClass().getResourceAsStream(fixture)) {
-      Files.copy(in, savepoint.resolve("_metadata"));
-    }
+    URL savepoint = getClass().getResource("/fixtures/flink-1.20/" + format + "-savepoint");
 
     // A job that started afresh would come by this number, and fail.
-    finish(job.failingAt(1), "alder", parallelism, RESTORE_FROM, savepoint.toUri().toString());
+    finish(job.failingAt(1), "alder", parallelism, RESTORE_FROM, savepoint.toURI().toString());
     assertThat(job.hasFailed()).isFalse();
   }
 }

@@ -1,7 +1,5 @@
 package io.alderstate.flink.internal.compat;
 
-import java.util.List;
-import java.util.stream.Stream;
 import org.apache.flink.api.common.ExecutionConfig;
 import org.apache.flink.api.common.typeutils.TypeSerializer;
 import org.apache.flink.core.fs.CloseableRegistry;
@@ -28,7 +26,4 @@ public abstract class KeyedBackendBase<K> extends AbstractKeyedStateBackend<K> {
       InternalKeyContext<K> keys) {
     super(queries, keySerializer, userCode, job, clock, tracking.latency(), streams, keys);
   }
-
-  /** Returns each key that any of {@code states} holds, once. Flink 2 declares this itself. */
-  public abstract <N> Stream<K> getKeys(List<String> states, N namespace);
 }

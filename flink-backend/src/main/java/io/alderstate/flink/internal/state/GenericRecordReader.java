@@ -11,6 +11,7 @@ import org.apache.flink.core.memory.DataInputView;
 import org.apache.flink.core.memory.DataOutputView;
 import org.apache.flink.util.FlinkRuntimeException;
 import org.apache.flink.util.StringUtils;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Reads Avro records of one schema as generic records of another, by Avro's own rules. It serves
@@ -94,9 +95,10 @@ final class GenericRecordReader extends TypeSerializerSingleton<Object> {
     return false;
   }
 
+  /** The POJO serializer of Flink 1.20 asks for this, and then overwrites it with what it reads. */
   @Override
-  public Object createInstance() {
-    throw onlyReads();
+  public @Nullable Object createInstance() {
+    return null;
   }
 
   @Override

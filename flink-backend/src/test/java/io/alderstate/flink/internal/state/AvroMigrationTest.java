@@ -2,12 +2,14 @@ package io.alderstate.flink.internal.state;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.alderstate.flink.testing.Backends;
 import io.alderstate.flink.testing.JobJar;
 import io.alderstate.flink.testing.States;
 import io.alderstate.flink.testing.Storage;
 import io.alderstate.flink.testing.Task;
+import io.alderstate.flink.testing.ThisFlink;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -111,6 +113,7 @@ class AvroMigrationTest {
   @CsvSource({"false, false", "true, true", "false, true", "true, false"})
   void recordsAreMigratedWhereverTheyAreNested(boolean ttlBefore, boolean ttlAfter)
       throws Exception {
+    assumeTrue(ThisFlink.SWITCHES_TTL || ttlBefore == ttlAfter);
     KeyedStateHandle saved;
     try (Task task = Task.onAlder().open()) {
       Holder holder = new Holder();

@@ -5,10 +5,13 @@ import static io.alderstate.flink.internal.state.EvolvingSerializer.OLD;
 import static org.apache.flink.util.Preconditions.checkState;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.alderstate.flink.testing.NeedsFlink2;
 import io.alderstate.flink.testing.States;
 import io.alderstate.flink.testing.Storage;
 import io.alderstate.flink.testing.Task;
+import io.alderstate.flink.testing.ThisFlink;
 import java.io.IOException;
 import java.lang.reflect.Type;
 import java.nio.file.Files;
@@ -92,6 +95,7 @@ class MigrationTest {
   }
 
   @Test
+  @NeedsFlink2("turning TTL on at a restore")
   void migrationThatStopsMidwayFailsTheTaskAndIsNeverSaved() throws Exception {
     KeyedStateHandle saved = save(Task.onAlder().open(), task -> fill(task, OLD));
     AtomicInteger readings = new AtomicInteger();
@@ -153,6 +157,7 @@ class MigrationTest {
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
   void subclassOfAPojoIsReadAsItWasWritten(boolean rewrittenMeanwhile) throws Exception {
+    assumeTrue(ThisFlink.SWITCHES_TTL || !rewrittenMeanwhile);
     KeyedStateHandle saved =
         save(Task.onAlder().open(), task -> task.key("a").state(shapes(false)).update(circle(5)));
     if (rewrittenMeanwhile) {
@@ -172,6 +177,7 @@ class MigrationTest {
       throws Exception {
     KeyedStateHandle saved = save(Task.onAlder().open(), task -> fill(task, OLD));
     boolean ttl = change.equals("TTL");
+    assumeTrue(ThisFlink.SWITCHES_TTL || !ttl);
     ValueStateDescriptor<Long> changed = ttl ? States.with(TTL, value(NEW)) : value(NEW);
     List<KeyedStateHandle> halves =
         List.of(

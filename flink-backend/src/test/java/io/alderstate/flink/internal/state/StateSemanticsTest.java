@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.alderstate.flink.testing.Backends;
+import io.alderstate.flink.testing.NeedsFlink2;
 import io.alderstate.flink.testing.States;
 import io.alderstate.flink.testing.Storage;
 import io.alderstate.flink.testing.Task;
@@ -104,6 +105,7 @@ class StateSemanticsTest {
   }
 
   @Test
+  @NeedsFlink2("turning TTL on at a restore")
   void nullMapValueSurvivesTurningTtlOn() throws Exception {
     task.map().put(1, null);
     task.map().put(2, 2L);
