@@ -294,7 +294,7 @@
     <profile>
       <id>flink-versions</id>
       <properties>
-        <flink.versions.tests>FlinkReleaseIT, BackendSuiteTest, MigrationSuiteTest, QueueSuiteTest, IncrementalTtlSuiteTest, AgainstOtherBackendsTest, RestoredSerializersTest, RemoteStorageTest, RecoveryJobsTest, AgainstSequentialTest, FunctionCopiesTest</flink.versions.tests>
+        <flink.versions.tests>FlinkReleaseIT, BackendSuiteTest, MigrationSuiteTest, QueueSuiteTest, IncrementalTtlSuiteTest, AgainstOtherBackendsTest, RestoredSerializersTest, RemoteStorageTest, RecoveryJobsTest, StateV2JobsTest, AgainstSequentialTest, FunctionCopiesTest</flink.versions.tests>
       </properties>
       <build>
         <plugins>

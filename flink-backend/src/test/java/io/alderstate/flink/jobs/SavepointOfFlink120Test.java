@@ -14,7 +14,7 @@ class SavepointOfFlink120Test extends CountingJobs {
   @ParameterizedTest
   @CsvSource({"native, 2", "native, 3", "canonical, 1"})
   void jobGoesOnWhereItStopped(String format, int parallelism) throws Exception {
-    URL savepoint = getClass().getResource("/fixtures/flink-1.20/" + format + "-savepoint");
+    URL savepoint = getClass().getResource("/savepoints/flink-1.20/" + format + "-savepoint");
 
     // A job that started afresh would come by this number, and fail.
     finish(job.failingAt(1), "alder", parallelism, RESTORE_FROM, savepoint.toURI().toString());

@@ -3,7 +3,9 @@ package io.alderstate.flink.suites;
 import io.alderstate.Engine;
 import io.alderstate.flink.AlderStateBackend;
 import io.alderstate.flink.testing.Backends;
+import org.apache.flink.runtime.state.CheckpointStorage;
 import org.apache.flink.runtime.state.StateBackend;
+import org.apache.flink.runtime.state.storage.JobManagerCheckpointStorage;
 import org.apache.flink.runtime.state.ttl.StateBackendTestContext;
 import org.apache.flink.runtime.state.ttl.TtlStateTestBase;
 import org.apache.flink.runtime.state.ttl.TtlTimeProvider;
@@ -34,6 +36,11 @@ abstract class TtlSuite extends TtlStateTestBase {
       @Override
       protected StateBackend createStateBackend() {
         return backend();
+      }
+
+      @Override
+      protected CheckpointStorage createCheckpointStorage() {
+        return new JobManagerCheckpointStorage();
       }
     };
   }
