@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * <pre>
  * object           a {@link Copier} vouches for it     reads and writes copy
  * bytes            any other value                     writes serialize, reads deserialize
- * bytes, object    a {@link FlatCollections flat collection} that is read again   reads copy
+ * bytes, object    a {@link FlatCollection} that is read again   reads copy
  * </pre>
  *
  * <p>With spilling off, the size of the tree decides which write is refused. A write then waits
@@ -29,34 +29,47 @@ final class CopiedValues<V> extends ValueTable<V> {
   /** Larger values are left to the tree: finding them there is a small part of their cost. */
   private static final int LARGEST_VALUE = 32 << 10;
 
-  /** The read since the last write at which a flat collection is worth keeping. */
-  private static final int READS_TO_KEEP = 2;
+  /** How many of the latest reads and writes decide whether the state {@link #isWriteHeavy}. */
+  private static final int RECENT_ACCESSES = 256;
 
   /** Null if values are held as bytes. */
   private final @Nullable Copier exact;
 
-  private final Copier copier;
   private final boolean keepsTreeSize;
 
   /** The batch that was read last, until the next write. */
   private @Nullable EntryBatch upToDate;
 
+  /** Each read adds one, and each write takes two away. */
+  private int readSurplus;
+
+  /** The call in which a read was last left to the tree, as the write that follows it will be. */
+  private int declinedIn = -1;
+
   CopiedValues(ObjectCache cache, String name, TypeSerializer<V> serializer, boolean hasNullFlag) {
     super(cache, name, serializer, hasNullFlag);
     this.keepsTreeSize = !store.options().spill();
     this.exact = isOff() || keepsTreeSize ? null : Copiers.of(serializer);
-    this.copier = exact == null ? FlatCollections.COPIER : exact;
   }
 
   @Override
-  @SuppressWarnings("unchecked") // An entry's object is a copy of a V.
+  boolean isWriteHeavy() {
+    return readSurplus < 0;
+  }
+
+  @Override
+  @SuppressWarnings("unchecked") // An entry's object is made from a V.
   @Nullable V get(byte[] key, int length, @Nullable V ifAbsent) throws IOException {
+    readSurplus = Math.min(readSurplus + 1, RECENT_ACCESSES);
     CacheEntry entry = lookUp(key, length);
     if (entry == null) {
       return load(key, length, ifAbsent);
     }
     if (entry.object != null) {
-      return (V) copier.copy(entry.object);
+      return (V)
+          (exact == null
+              ? ((FlatCollection) entry.object).newCollection()
+              : exact.copy(entry.object));
     }
     return entry.length == CacheEntry.ABSENT ? copyOf(ifAbsent) : deserialize(entry);
   }
@@ -64,6 +77,7 @@ final class CopiedValues<V> extends ValueTable<V> {
   @Override
   int put(byte[] key, int length, @Nullable V value) throws IOException {
     upToDate = null;
+    readSurplus = Math.max(readSurplus - 2, -RECENT_ACCESSES);
     CacheEntry entry = lookUp(key, length);
     if (entry == null || entry.length == CacheEntry.ABSENT) {
       return writeThrough(entry, key, length, value, encode(value));
@@ -113,7 +127,7 @@ final class CopiedValues<V> extends ValueTable<V> {
   private @Nullable V load(byte[] key, int length, @Nullable V ifAbsent) throws IOException {
     DataInputDeserializer stored = buffers.read(store.tree(), key, length);
     if (stored == null) {
-      if (admits(length)) {
+      if (admitsRead(length)) {
         add(key, length).length = CacheEntry.ABSENT;
         cache.trim();
       }
@@ -121,10 +135,18 @@ final class CopiedValues<V> extends ValueTable<V> {
     }
     int valueLength = stored.available();
     V value = decode(stored);
-    if (valueLength <= LARGEST_VALUE && admits(length)) {
+    if (valueLength <= LARGEST_VALUE && admitsRead(length)) {
       hold(add(key, length), value, buffers.lastRead(), valueLength);
     }
     return value;
+  }
+
+  private boolean admitsRead(int keyLength) {
+    if (admits(keyLength)) {
+      return true;
+    }
+    declinedIn = cache.call;
+    return false;
   }
 
   private int writeThrough(
@@ -140,7 +162,7 @@ final class CopiedValues<V> extends ValueTable<V> {
     } else if (entry != null) {
       cache.markClean(entry);
       hold(entry, value, out.getSharedBuffer(), valueLength);
-    } else if (admits(length)) {
+    } else if (declinedIn != cache.call && admits(length)) {
       hold(add(key, length), value, out.getSharedBuffer(), valueLength);
     }
     return valueLength;
@@ -188,11 +210,12 @@ final class CopiedValues<V> extends ValueTable<V> {
 
   private @Nullable V deserialize(CacheEntry entry) throws IOException {
     V value = decode(buffers.view(requireNonNull(entry.bytes), 0, entry.length));
-    if (exact == null && value != null && ++entry.uses == READS_TO_KEEP) {
-      long size = copier.size(value);
-      if (size != Copier.UNFIT) {
-        entry.object = copier.copy(value);
-        cache.resize(entry, entry.size + size);
+    // Where writes are frequent, only a second read since the last one makes it worth keeping.
+    if (exact == null && value != null && ++entry.uses == (isWriteHeavy() ? 2 : 1)) {
+      FlatCollection flat = FlatCollection.of(value);
+      if (flat != null) {
+        entry.object = flat;
+        cache.resize(entry, entry.size + flat.heapBytes());
         cache.trim();
       }
     }

@@ -37,6 +37,11 @@ final class DirtyEntries {
     return work + WORK_PER_ENTRY + entry.size <= limit;
   }
 
+  /** True a little early, so that not every write-back makes room for a newcomer. */
+  boolean isFull() {
+    return work >= limit - limit / 16;
+  }
+
   boolean isOverLimit() {
     return work > limit;
   }
@@ -60,6 +65,7 @@ final class DirtyEntries {
 
   void add(CacheEntry entry) {
     entry.dirty = true;
+    entry.isNew = false;
     entry.rewritten = false;
     entry.older = newest;
     if (newest == null) {

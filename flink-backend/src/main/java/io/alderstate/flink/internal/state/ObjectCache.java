@@ -23,7 +23,8 @@ public final class ObjectCache {
    *
    * Two things are bounded: all entries, and the dirty ones. At either bound a newcomer gets a place
    * only now and then, and otherwise goes straight to the tree. Keys that come often soon win, and
-   * the many that come seldom displace little.
+   * the many that come seldom displace little. A table that is write-heavy keeps little besides
+   * its dirty entries: it admits by their bound, and drops what it has had to write back.
    *
    * Only trim(), and the methods that say they trim, take an entry away from under its table. A
    * table calls them last.
@@ -129,8 +130,10 @@ public final class ObjectCache {
   }
 
   /** Decides whether a key that was not found gets an entry. */
-  boolean admits() {
-    return (entries.size() < capacity && !memory.isFull()) || (hasMemory() && isLucky());
+  boolean admits(CacheTable table) {
+    boolean isFull =
+        entries.size() >= capacity || memory.isFull() || (dirty.isFull() && table.isWriteHeavy());
+    return !isFull || (hasMemory() && isLucky());
   }
 
   /** Adds a clean entry. */
@@ -172,10 +175,13 @@ public final class ObjectCache {
   void written(CacheEntry entry) {
     if (entry.dirty) {
       entry.rewritten = true;
-    } else if (dirty.hasRoomFor(entry) || isLucky()) {
+    } else if (dirty.hasRoomFor(entry)
+        || (entry.isNew && entry.table.isWriteHeavy())
+        || isLucky()) {
       dirty.add(entry);
     } else {
       writeBack(entry);
+      dropIfUseless(entry);
     }
     trim();
   }
@@ -265,6 +271,7 @@ public final class ObjectCache {
         break;
       }
       writeBackTimed(entry);
+      dropIfUseless(entry);
     }
     while (isOverfull() && !entries.isEmpty()) {
       hand = hand + 1 < entries.size() ? hand + 1 : 0;
@@ -274,6 +281,12 @@ public final class ObjectCache {
       } else if (!entry.pinned) {
         evict(entry);
       }
+    }
+  }
+
+  private void dropIfUseless(CacheEntry clean) {
+    if (clean.table.isWriteHeavy()) {
+      evict(clean);
     }
   }
 
