@@ -24,6 +24,9 @@ public final class SideBySide {
       description = "kafka, flink or, by default, both.")
   private List<TestedHost> hosts = new ArrayList<>();
 
+  @Option(names = "--kafka-3.9", description = "Runs Kafka 3.9 instead of the newest Kafka.")
+  private boolean kafka39;
+
   @Option(names = "--flink-1.20", description = "Runs Flink 1.20 instead of the newest Flink.")
   private boolean flink120;
 
@@ -57,7 +60,7 @@ public final class SideBySide {
       throws IOException, InterruptedException {
     List<Jvm> jvms = new ArrayList<>();
     for (TestedHost host : hosts()) {
-      jvms.add(Jvm.ofModule(flink120 && host == TestedHost.FLINK ? "flink-1.20" : host.toString()));
+      jvms.add(Jvm.ofModule(module(host)));
     }
     long start = System.nanoTime();
     try (Scratch scratch = new Scratch()) {
@@ -83,6 +86,13 @@ public final class SideBySide {
           seed);
       return passed ? 0 : 1;
     }
+  }
+
+  private String module(TestedHost host) {
+    return switch (host) {
+      case KAFKA -> kafka39 ? "kafka-3.9" : "kafka";
+      case FLINK -> flink120 ? "flink-1.20" : "flink";
+    };
   }
 
   private static List<String> led(String first, List<String> rest) {
