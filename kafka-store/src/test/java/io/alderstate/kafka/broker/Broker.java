@@ -96,6 +96,8 @@ final class Broker implements AutoCloseable {
             transaction.state.log.min.isr=1
             group.initial.rebalance.delay.ms=0
             log.cleaner.dedupe.buffer.size=2097152
+            # Tests send timestamps of 1970, which the default retention would delete.
+            log.retention.ms=-1
             """
                 .formatted(address, controller, loginAddress, PlainLoginModule.class.getName())));
     config.put("log.dirs", directory.toString());
