@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.alderstate.kafka.AlderStores;
 import io.alderstate.kafka.testing.Eventually;
+import io.alderstate.kafka.testing.KafkaRelease;
 import io.alderstate.kafka.testing.NeedsKafka;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -45,6 +46,9 @@ class WritesOutsideProcessTest {
   private static final List<String> LOGGED = List.of("logged", "logged-cached");
   private static final Map<String, String> TRANSACTIONAL =
       Map.of("enable.transactional.statestores", "true");
+
+  /** Kafka 4.1's record cache throws on a write in {@code init}, before any store sees it. */
+  private static final boolean CAN_CACHE = !KafkaRelease.underTest().startsWith("4.1.");
 
   @TempDir Path directory;
 
@@ -92,8 +96,10 @@ class WritesOutsideProcessTest {
       }
       Consumer<StreamsBuilder> topology =
           builder -> {
-            tables.forEach(
-                name -> builder.table(app.id + "-" + name, Materialized.as(supplier(name))));
+            for (String name : tables) {
+              var table = Materialized.as(supplier(name));
+              builder.table(app.id + "-" + name, CAN_CACHE ? table : table.withCachingDisabled());
+            }
             for (String name : globals) {
               builder.addGlobalStore(
                   store(name),
@@ -189,7 +195,7 @@ class WritesOutsideProcessTest {
     if (name.contains("unlogged")) {
       store.withLoggingDisabled();
     }
-    return name.contains("cached") ? store.withCachingEnabled() : store;
+    return CAN_CACHE && name.contains("cached") ? store.withCachingEnabled() : store;
   }
 
   private static KeyValueBytesStoreSupplier supplier(String name) {
