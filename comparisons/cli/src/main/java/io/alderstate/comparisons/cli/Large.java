@@ -8,6 +8,7 @@ import io.alderstate.comparisons.job.JobOptions;
 import io.alderstate.comparisons.large.LargeState;
 import io.alderstate.comparisons.launch.Commands;
 import io.alderstate.comparisons.launch.ComparisonException;
+import io.alderstate.comparisons.launch.Count;
 import io.alderstate.comparisons.launch.NamedFiles;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -68,6 +69,7 @@ public final class Large implements Callable<Integer> {
 
   @Option(
       names = "--events",
+      converter = Count.class,
       paramLabel = "N",
       description = "With uniform keys, and again with skewed ones. Default: 1000000.")
   private int events = 1_000_000;

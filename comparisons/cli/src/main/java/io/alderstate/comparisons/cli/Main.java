@@ -15,6 +15,7 @@ import io.alderstate.comparisons.job.Comparison;
 import io.alderstate.comparisons.job.JobOptions;
 import io.alderstate.comparisons.launch.Commands;
 import io.alderstate.comparisons.launch.ComparisonException;
+import io.alderstate.comparisons.launch.Count;
 import io.alderstate.comparisons.launch.NamedFiles;
 import io.alderstate.comparisons.launch.Scratch;
 import io.alderstate.comparisons.report.Report;

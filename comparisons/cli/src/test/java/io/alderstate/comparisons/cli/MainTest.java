@@ -4,11 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.alderstate.comparisons.cli.everyday.Everyday;
 import io.alderstate.comparisons.counting.Counting;
 import io.alderstate.comparisons.counting.EventFile;
 import io.alderstate.comparisons.job.Comparison;
 import io.alderstate.comparisons.job.JobOptions;
 import io.alderstate.comparisons.job.Workload;
+import io.alderstate.comparisons.launch.Commands;
 import io.alderstate.comparisons.launch.ComparisonException;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -136,6 +138,19 @@ class MainTest {
     assertThat(flags.matchedOptions())
         .map(option -> option.<Object>getValue())
         .containsExactly(3_000_000, 40_000, Duration.ofMinutes(3), Duration.ofHours(1));
+  }
+
+  @Test
+  void everyCountOfEventsTakesUnits() {
+    assertThat(parsed(new Main(), "--warm-up=400k")).isEqualTo(400_000L);
+    assertThat(parsed(new Main(), "--warm-up=" + Long.MAX_VALUE)).isEqualTo(Long.MAX_VALUE);
+    assertThat(parsed(new Main(), "--rate=5k")).isEqualTo(5_000);
+    assertThat(parsed(new Everyday(), "--events=1m")).isEqualTo(1_000_000);
+    assertThat(parsed(new Large(), "--events=300_000")).isEqualTo(300_000);
+  }
+
+  private static Object parsed(Object command, String flag) {
+    return Commands.of(command).parseArgs(flag).matchedOptions().get(0).getValue();
   }
 
   @ParameterizedTest

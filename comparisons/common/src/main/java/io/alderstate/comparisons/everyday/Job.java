@@ -78,6 +78,11 @@ public enum Job {
     Map<String, String> parameters = parameters(keys);
     parameters.put(RecordCache.PARAMETER, cache.name());
     parameters.put(Workload.SHARED_INPUT, this == STREAM_JOIN ? "orders" : "events");
+    if (this == SESSION && cache != RecordCache.NONE) {
+      parameters.put(
+          Workload.TOO_SLOW_ON_HEAP,
+          "in front of an in-memory store, Kafka searches much of its record cache for each event");
+    }
     long warmUp = keys.count() + measured / 3;
     return new Workload(
         this + cache.suffix(),

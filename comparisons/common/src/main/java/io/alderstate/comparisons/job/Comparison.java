@@ -10,6 +10,7 @@ import io.alderstate.comparisons.report.Samples;
 import io.alderstate.comparisons.report.Table;
 import io.alderstate.comparisons.trial.Method;
 import io.alderstate.comparisons.trial.Outcome;
+import io.alderstate.comparisons.trial.Store;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.ArrayList;
@@ -64,7 +65,15 @@ public final class Comparison {
         sessions.put(host, session);
         session.check();
         versions.put(host.title + " version", session.versions());
-        trials += (long) workloadsOf(host).size() * options.stores().size() * options.rounds;
+        for (Workload workload : workloadsOf(host)) {
+          List<Store> stores = workload.storesAmong(options.stores());
+          trials += (long) stores.size() * options.rounds;
+          if (!stores.equals(options.stores())) {
+            out.printf(
+                "%s %s is left out on heap: %s. --stores heap runs it alone.%n",
+                host, workload.name(), workload.parameters().get(Workload.TOO_SLOW_ON_HEAP));
+          }
+        }
       }
       try (Progress progress = new Progress(trials)) {
         for (Host host : options.hosts()) {
@@ -105,7 +114,9 @@ public final class Comparison {
       throws IOException, InterruptedException {
     String group = workloads.size() == 1 ? host.toString() : host + " " + workload.name();
     List<Run> order = new ArrayList<>();
-    options.stores().forEach(store -> order.add(new Run(host, workload, store, group)));
+    for (Store store : workload.storesAmong(options.stores())) {
+      order.add(new Run(host, workload, store, group));
+    }
     runs.addAll(order);
     Referee referee = new Referee(workload);
     session.prepare(workload);

@@ -4,6 +4,7 @@ import com.sun.management.OperatingSystemMXBean;
 import io.alderstate.Engine;
 import io.alderstate.comparisons.launch.Commands;
 import io.alderstate.comparisons.launch.ComparisonException;
+import io.alderstate.comparisons.launch.Count;
 import io.alderstate.comparisons.launch.NamedFiles;
 import io.alderstate.comparisons.report.ReportFiles;
 import io.alderstate.comparisons.trial.Method;
@@ -53,6 +54,7 @@ public final class JobOptions {
 
   @Option(
       names = "--warm-up",
+      converter = Count.OfLong.class,
       paramLabel = "EVENTS",
       description = "Shorten the run that warms the JVM and fails midway; 0 leaves it out.")
   private long warmUp = Long.MAX_VALUE;
@@ -66,6 +68,7 @@ public final class JobOptions {
 
   @Option(
       names = "--rate",
+      converter = Count.class,
       paramLabel = "N",
       description = "Events a second while latency is measured. Default: 5000.")
   private int rate = 5_000;

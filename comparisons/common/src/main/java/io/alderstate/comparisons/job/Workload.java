@@ -3,6 +3,7 @@ package io.alderstate.comparisons.job;
 import io.alderstate.comparisons.trial.Answer;
 import io.alderstate.comparisons.trial.Phase;
 import io.alderstate.comparisons.trial.SteadyState;
+import io.alderstate.comparisons.trial.Store;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
@@ -31,6 +32,9 @@ public record Workload(
   /** The parameter that names an input which several workloads have, so that it is loaded once. */
   public static final String SHARED_INPUT = "sharedInput";
 
+  /** The parameter that says why {@code heap} runs this workload only as the one chosen store. */
+  public static final String TOO_SLOW_ON_HEAP = "tooSlowOnHeap";
+
   public Workload(
       String name,
       Map<Host, String> jobs,
@@ -52,6 +56,13 @@ public record Workload(
 
   String inputName() {
     return parameters.getOrDefault(SHARED_INPUT, name);
+  }
+
+  /** Returns those of the chosen stores that run this workload. */
+  List<Store> storesAmong(List<Store> chosen) {
+    return parameters.containsKey(TOO_SLOW_ON_HEAP) && chosen.size() > 1
+        ? chosen.stream().filter(store -> store.family() != Store.Family.HEAP).toList()
+        : chosen;
   }
 
   /** Knows the right answers. */

@@ -13,6 +13,7 @@ import io.alderstate.comparisons.job.JobOptions;
 import io.alderstate.comparisons.job.Workload;
 import io.alderstate.comparisons.launch.Commands;
 import io.alderstate.comparisons.launch.ComparisonException;
+import io.alderstate.comparisons.launch.Count;
 import io.alderstate.comparisons.launch.NamedFiles;
 import io.alderstate.comparisons.report.Report;
 import java.io.IOException;
@@ -95,6 +96,7 @@ public final class Everyday implements Callable<Integer> {
 
   @Option(
       names = "--events",
+      converter = Count.class,
       paramLabel = "N",
       description = "Kafka Streams: how many events are measured. Default: 1500000.")
   private int events = 1_500_000;

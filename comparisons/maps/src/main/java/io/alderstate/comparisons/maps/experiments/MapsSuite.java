@@ -5,6 +5,7 @@ import io.alderstate.comparisons.bench.Plan;
 import io.alderstate.comparisons.bench.Rows;
 import io.alderstate.comparisons.bench.Suite;
 import io.alderstate.comparisons.launch.ComparisonException;
+import io.alderstate.comparisons.launch.Count;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -44,6 +45,7 @@ public final class MapsSuite extends Suite {
 
   @Option(
       names = "--keys",
+      converter = Count.class,
       split = ",",
       paramLabel = "N",
       description = "Key ranges; each starts half full.")
