@@ -30,6 +30,10 @@ def panel(left, title, heap_store, jobs):
         scale = BAR / max(score["max"] for score in scores.values())
         yield text(left, y + ROW, job)
         for store, colour in COLOURS.items():
+            if store not in scores:
+                yield text(left + LABEL, y, "too slow to measure", f'fill="{colour}"')
+                y += ROW
+                continue
             least, median, most = (scores[store][key] for key in ("min", "median", "max"))
             start = left + LABEL
             yield box(start, y, median * scale, colour)
