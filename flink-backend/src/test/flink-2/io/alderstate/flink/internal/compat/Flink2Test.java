@@ -23,7 +23,9 @@ class Flink2Test {
   @Test
   void identifiesItselfAsAlder() throws Exception {
     try (Task task = Task.onAlder().open()) {
-      assertThat(task.backend.getBackendTypeIdentifier()).isEqualTo("alder");
+      // The interfaces of Flink 2.1 lack the method.
+      assertThat(((KeyedBackendBase<?>) task.backend).getBackendTypeIdentifier())
+          .isEqualTo("alder");
     }
   }
 
