@@ -141,16 +141,16 @@ class MainTest {
   }
 
   @Test
-  void everyCountOfEventsTakesUnits() {
-    assertThat(parsed(new Main(), "--warm-up=400k")).isEqualTo(400_000L);
-    assertThat(parsed(new Main(), "--warm-up=" + Long.MAX_VALUE)).isEqualTo(Long.MAX_VALUE);
-    assertThat(parsed(new Main(), "--rate=5k")).isEqualTo(5_000);
-    assertThat(parsed(new Everyday(), "--events=1m")).isEqualTo(1_000_000);
-    assertThat(parsed(new Large(), "--events=300_000")).isEqualTo(300_000);
+  void everyCountOfEventsTakesUnits() throws IOException {
+    assertThat(parsed(Main.commandLine(), "--warm-up=400k")).isEqualTo(400_000L);
+    assertThat(parsed(Main.commandLine(), "--warm-up=" + Long.MAX_VALUE)).isEqualTo(Long.MAX_VALUE);
+    assertThat(parsed(Main.commandLine(), "--rate=5k")).isEqualTo(5_000);
+    assertThat(parsed(Commands.of(new Everyday()), "--events=1m")).isEqualTo(1_000_000);
+    assertThat(parsed(Commands.of(new Large()), "--events=300_000")).isEqualTo(300_000);
   }
 
-  private static Object parsed(Object command, String flag) {
-    return Commands.of(command).parseArgs(flag).matchedOptions().get(0).getValue();
+  private static Object parsed(CommandLine command, String flag) {
+    return command.parseArgs(flag).matchedOptions().get(0).getValue();
   }
 
   @ParameterizedTest
