@@ -31,7 +31,8 @@ def panel(left, title, heap_store, jobs):
         yield text(left, y + ROW, job)
         for store, colour in COLOURS.items():
             if store not in scores:
-                yield text(left + LABEL, y, "too slow to measure", f'fill="{colour}"')
+                why = "too slow to measure" if (job, store) == ("session", "heap") else "not measured"
+                yield text(left + LABEL, y, why, f'fill="{colour}"')
                 y += ROW
                 continue
             least, median, most = (scores[store][key] for key in ("min", "median", "max"))
