@@ -9,39 +9,12 @@ import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One state's entries in the {@link ObjectCache}: a hash table by the bytes of their keys.
- *
- * <p>A table that seldom finds a key costs more than it saves, so it steps aside: it empties
- * itself, and takes no entries for a time, which grows with each trial that fails. The first trial
- * is short, as skewed keys pass even that, and keys that never come again pay for all of it.
- *
- * <p>Keys that come twice, like an order and its payment, hit half of the time, yet their entries
- * cost the collector more than they save. So a table also steps aside if its new entries are not
- * repaid, unless it is still warming up, which a rising share of hits shows.
+ * One state's entries in the {@link ObjectCache}: a hash table by the bytes of their keys. It steps
+ * aside while it fails its {@link CacheTrials}.
  */
 abstract class CacheTable {
   /** Longer keys are left to the tree, unless they have to be pinned. */
   private static final int LONGEST_KEY = 1024;
-
-  /** A trial passes if one in this many lookups is a hit. */
-  private static final int LOOKUPS_PER_HIT = 3;
-
-  /** This many hits repay a new entry. A read and a write in one call are two. */
-  private static final int HITS_PER_ENTRY = 4;
-
-  /** A table is warming up if its share of hits has risen by this much since the last trial. */
-  private static final double WARMING_UP = 0.02;
-
-  private static final int SHORTEST_TRIAL = 64;
-  private static final int LONGEST_TRIAL = 1 << 21;
-
-  /** The first trial is this part of the longest. Each that follows is twice the one before. */
-  private static final int FIRST_TRIAL = 64;
-
-  /** In trials' lengths. */
-  private static final int SHORTEST_PAUSE = 4;
-
-  private static final int LONGEST_PAUSE = 128;
 
   private static final int FIRST_BUCKETS = 8;
   private static final long MULTIPLIER = 0x9E3779B97F4A7C15L;
@@ -55,22 +28,10 @@ abstract class CacheTable {
   /** Kept by {@link DirtyEntries}. */
   int dirtyEntries;
 
+  private final CacheTrials trials;
   private final long seed = ThreadLocalRandom.current().nextLong();
   private @Nullable CacheEntry[] buckets = new CacheEntry[FIRST_BUCKETS];
   private int size;
-
-  /** Long enough to fill the cache, and then to find its keys again. */
-  private final int longestTrial;
-
-  private int trialLength;
-  private long trialLookups;
-  private long trialHits;
-  private long trialEntries;
-  private double lastHitRatio;
-  private int nextPause = SHORTEST_PAUSE;
-
-  /** The lookups until the next trial. */
-  private long pause;
 
   private boolean isOff;
   private volatile boolean isQueried;
@@ -79,12 +40,10 @@ abstract class CacheTable {
     this.cache = cache;
     this.store = cache.store();
     this.name = name;
-    this.longestTrial =
-        (int) Math.max(SHORTEST_TRIAL, Math.min(2L * cache.capacity(), LONGEST_TRIAL));
-    this.trialLength = Math.max(SHORTEST_TRIAL, longestTrial / FIRST_TRIAL);
+    this.trials = new CacheTrials(cache.capacity());
     if (cache.capacity() == 0) {
       isOff = true;
-      pause = Long.MAX_VALUE;
+      trials.pauseForGood();
     }
   }
 
@@ -109,12 +68,12 @@ abstract class CacheTable {
   final @Nullable CacheEntry lookUp(byte[] key, int length) {
     store.checkOpen();
     cache.lookups++;
-    if (pause > 0) {
-      pause--;
+    if (trials.isPaused()) {
+      trials.sitOut();
       return find(key, 0, length);
     }
-    if (++trialLookups > trialLength) {
-      endTrial();
+    if (!trials.countLookup()) {
+      evictAll();
     }
     CacheEntry entry = find(key, 0, length);
     // The write that follows a read that missed says nothing about whether keys come again.
@@ -141,18 +100,18 @@ abstract class CacheTable {
 
   /** Counts a new entry against the trial. */
   final void countEntry() {
-    trialEntries++;
+    trials.countEntry();
   }
 
   /** Counts a hit that has spared the tree an insert and a removal. It repays the misses too. */
   final void countCancellation() {
     countHit();
-    trialEntries -= LOOKUPS_PER_HIT;
+    trials.countCancellation();
   }
 
   /** Counts work that there would not be without the cache against the trial. */
   final void countMisses(int lookups) {
-    trialLookups += lookups;
+    trials.countMisses(lookups);
   }
 
   final int size() {
@@ -161,7 +120,7 @@ abstract class CacheTable {
 
   /** Returns true if the table takes entries at present, with keys of that length. */
   final boolean takes(int keyLength) {
-    return pause == 0 && keyLength <= LONGEST_KEY && cache.hasMemory();
+    return !trials.isPaused() && keyLength <= LONGEST_KEY && cache.hasMemory();
   }
 
   /** Decides whether a key that was not found gets an entry. */
@@ -192,7 +151,7 @@ abstract class CacheTable {
   /** Empties the table for good, because the state's entries are also used in another way. */
   final void turnOff() {
     isOff = true;
-    pause = Long.MAX_VALUE;
+    trials.pauseForGood();
     evictAll();
   }
 
@@ -253,26 +212,8 @@ abstract class CacheTable {
   }
 
   private void countHit() {
-    trialHits++;
+    trials.countHit();
     cache.hits++;
-  }
-
-  private void endTrial() {
-    double hitRatio = (double) trialHits / trialLookups;
-    boolean isRepaid = trialHits >= trialEntries * HITS_PER_ENTRY;
-    boolean isWarmingUp = hitRatio >= lastHitRatio + WARMING_UP;
-    if (trialHits * LOOKUPS_PER_HIT >= trialLookups && (isRepaid || isWarmingUp)) {
-      nextPause = SHORTEST_PAUSE;
-    } else {
-      pause = (long) nextPause * trialLength;
-      nextPause = Math.min(2 * nextPause, LONGEST_PAUSE);
-      evictAll();
-    }
-    trialLength = Math.min(2 * trialLength, longestTrial);
-    trialLookups = 0;
-    trialHits = 0;
-    trialEntries = 0;
-    lastHitRatio = hitRatio;
   }
 
   private int hash(byte[] bytes, int from, int to) {
