@@ -109,7 +109,7 @@ final class BulkLoad {
       Page.describe(page, i, fingerprint, keyLengths[i], valueCodes[i]);
       start += keyLengths[i] + Page.inlineLength(valueCodes[i]);
     }
-    Object leaf = Leaves.of(page, Arrays.copyOf(external, count));
+    Object leaf = Leaves.of(page, external);
     leaves.addLeaf(leaf, shape);
     leafOverhead += Footprint.ofLeaf(leaf) + Footprint.PER_CHILD + leaves.lastSeparatorLength();
     Arrays.fill(external, null);

@@ -24,7 +24,6 @@ final class Footprint {
   static final int PER_CHILD = HeapLayout.REFERENCE + Long.BYTES + Integer.BYTES;
 
   private static final int EMPTY_PAGE = Page.length(0, 0);
-  private static final int EXTERNAL = HeapLayout.object(2, 0);
   private static final int INNER = HeapLayout.object(5, 2 * Long.BYTES + 4 * Integer.BYTES);
 
   private Footprint() {}
@@ -34,9 +33,7 @@ final class Footprint {
     if (leaf instanceof byte[] page) {
       return ofPage(page.length);
     }
-    return ofPage(Leaves.page(leaf).length)
-        + EXTERNAL
-        + HeapLayout.referenceArray(Leaves.count(leaf));
+    return ofPage(Leaves.page(leaf).length) + HeapLayout.referenceArray(((byte[][]) leaf).length);
   }
 
   private static long ofPage(int length) {

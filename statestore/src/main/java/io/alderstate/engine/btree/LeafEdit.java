@@ -62,7 +62,7 @@ abstract class LeafEdit extends Edit {
 
     @Override
     Object edit(Object leaf) {
-      return write(leaf, Page.find(Leaves.page(leaf), key, keyLength));
+      return write(leaf, Leaves.find(leaf, key, keyLength));
     }
 
     final Object write(Object leaf, int index) {
@@ -103,7 +103,7 @@ abstract class LeafEdit extends Edit {
 
     @Override
     Object edit(Object leaf) {
-      int index = Page.find(Leaves.page(leaf), key, keyLength);
+      int index = Leaves.find(leaf, key, keyLength);
       matched =
           index == Page.NOT_FOUND
               ? expected == null

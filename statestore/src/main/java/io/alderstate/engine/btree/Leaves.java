@@ -5,21 +5,15 @@ import java.util.Arrays;
 /**
  * Operations on leaves, which are immutable: each change returns a new one.
  *
- * <p>A leaf is a bare {@link Page}, or an {@link External} if it has large values. They share no
- * type but {@code Object}, because a wrapper around every page would cost each lookup a cache miss.
+ * <p>A leaf is a bare {@link Page}. If it has large values, it is an array of arrays instead: the
+ * page, and then a place for each entry's value. The two share no type but {@code Object}, because
+ * any wrapper would cost each lookup a cache miss.
  */
 final class Leaves {
+  /** In a leaf with large values, the place of the first entry's. */
+  private static final int FIRST_VALUE = 1;
 
-  /** A page, and at the index of each of its large values, that value. */
-  private static final class External {
-    final byte[] page;
-    final byte[][] values;
-
-    External(byte[] page, byte[][] values) {
-      this.page = page;
-      this.values = values;
-    }
-  }
+  private static final int PLACES_PER_CACHE_LINE = 16;
 
   private Leaves() {}
 
@@ -30,16 +24,29 @@ final class Leaves {
 
   /** Returns the leaf for a page whose external values are at their indexes in {@code values}. */
   static Object of(byte[] page, byte[][] values) {
-    for (int i = 0; i < Page.count(page); i++) {
-      if (Page.valueCode(page, i) == Page.EXTERNAL) {
-        return new External(page, values);
-      }
+    if (!hasExternal(page)) {
+      return page;
     }
-    return page;
+    byte[][] leaf = around(page);
+    System.arraycopy(values, 0, leaf, FIRST_VALUE, Page.count(page));
+    return leaf;
   }
 
   static byte[] page(Object leaf) {
-    return leaf instanceof byte[] page ? page : ((External) leaf).page;
+    return leaf instanceof byte[] page ? page : ((byte[][]) leaf)[0];
+  }
+
+  /** Returns the index of {@code key}, or {@link Page#NOT_FOUND}. */
+  static int find(Object leaf, byte[] key, int keyLength) {
+    if (leaf instanceof byte[][] parts) {
+      // Loads the places of the values into the cache while the search waits for the page.
+      for (int i = parts.length - 1; i > 0; i -= PLACES_PER_CACHE_LINE) {
+        if (parts[i] == parts[0]) {
+          throw new AssertionError("A page is no value");
+        }
+      }
+    }
+    return Page.find(page(leaf), key, keyLength);
   }
 
   static int count(Object leaf) {
@@ -48,7 +55,7 @@ final class Leaves {
 
   /** Returns the array that holds an entry's value, from {@link #valueStart} on. */
   static byte[] valueArray(Object leaf, int index) {
-    return isExternal(leaf, index) ? ((External) leaf).values[index] : page(leaf);
+    return isExternal(leaf, index) ? ((byte[][]) leaf)[FIRST_VALUE + index] : page(leaf);
   }
 
   static int valueStart(Object leaf, int index) {
@@ -92,19 +99,21 @@ final class Leaves {
       page = withKey(old, from, to, key, keyLength, valueLength);
     }
     Page.copy(value, 0, page, Page.keyStart(page, from) + keyLength, valueLength);
-    return leaf == old ? page : of(page, joinValues(page, leaf, from, leaf, to));
+    return leaf == old ? page : joinIfExternal(page, leaf, from, leaf, to);
   }
 
   /** Like {@link #withInline}, for a large value, which the leaf takes over. */
   static Object withExternal(
       Object leaf, int from, int to, byte[] key, int keyLength, byte[] value) {
-    byte[] page = page(leaf);
-    if (to == from || !isExternal(leaf, from)) {
-      page = withKey(page, from, to, key, keyLength, Page.EXTERNAL);
+    byte[][] parts;
+    if (to > from && isExternal(leaf, from)) {
+      parts = ((byte[][]) leaf).clone();
+    } else {
+      byte[] page = withKey(page(leaf), from, to, key, keyLength, Page.EXTERNAL);
+      parts = joinValues(page, leaf, from, leaf, to);
     }
-    byte[][] values = joinValues(page, leaf, from, leaf, to);
-    values[from] = value;
-    return new External(page, values);
+    parts[FIRST_VALUE + from] = value;
+    return parts;
   }
 
   /** Returns the first {@code leftCount} entries of one leaf, then another from an index on. */
@@ -112,7 +121,7 @@ final class Leaves {
     byte[] page = Page.join(page(left), leftCount, 0, 0, page(right), rightFrom);
     return left instanceof byte[] && right instanceof byte[]
         ? page
-        : of(page, joinValues(page, left, leftCount, right, rightFrom));
+        : joinIfExternal(page, left, leftCount, right, rightFrom);
   }
 
   /** Returns the shortest key above all of {@code left} and not above any of {@code right}. */
@@ -155,8 +164,7 @@ final class Leaves {
   }
 
   static boolean isExternal(Object leaf, int index) {
-    return leaf instanceof External external
-        && Page.valueCode(external.page, index) == Page.EXTERNAL;
+    return leaf instanceof byte[][] parts && parts[FIRST_VALUE + index] != null;
   }
 
   private static byte[] withKey(
@@ -169,17 +177,38 @@ final class Leaves {
     return page;
   }
 
+  private static boolean hasExternal(byte[] page) {
+    for (int i = 0; i < Page.count(page); i++) {
+      if (Page.valueCode(page, i) == Page.EXTERNAL) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Returns a leaf with a place for each value of the page, and none filled. */
+  private static byte[][] around(byte[] page) {
+    byte[][] leaf = new byte[FIRST_VALUE + Page.count(page)][];
+    leaf[0] = page;
+    return leaf;
+  }
+
+  private static Object joinIfExternal(
+      byte[] page, Object left, int leftCount, Object right, int rightFrom) {
+    return hasExternal(page) ? joinValues(page, left, leftCount, right, rightFrom) : page;
+  }
+
   /** Does for the external values what {@link Page#join} did to make {@code page}. */
   private static byte[][] joinValues(
       byte[] page, Object left, int leftCount, Object right, int rightFrom) {
-    byte[][] values = new byte[Page.count(page)][];
-    if (left instanceof External external) {
-      System.arraycopy(external.values, 0, values, 0, leftCount);
+    byte[][] leaf = around(page);
+    if (left instanceof byte[][] parts) {
+      System.arraycopy(parts, FIRST_VALUE, leaf, FIRST_VALUE, leftCount);
     }
-    if (right instanceof External external) {
-      int rightCount = external.values.length - rightFrom;
-      System.arraycopy(external.values, rightFrom, values, values.length - rightCount, rightCount);
+    if (right instanceof byte[][] parts) {
+      int rightCount = parts.length - FIRST_VALUE - rightFrom;
+      System.arraycopy(parts, FIRST_VALUE + rightFrom, leaf, leaf.length - rightCount, rightCount);
     }
-    return values;
+    return leaf;
   }
 }

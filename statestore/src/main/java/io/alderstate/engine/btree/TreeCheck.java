@@ -65,6 +65,9 @@ final class TreeCheck {
           (Page.valueCode(page, i) == Page.EXTERNAL)
               == (Leaves.valueLength(leaf, i) > shape.inlineValueBytes()),
           "exactly the large values are external");
+      invariant(
+          (Page.valueCode(page, i) == Page.EXTERNAL) == Leaves.isExternal(leaf, i),
+          "a leaf keeps an array for each external value, and for no other");
       previous = key;
     }
   }

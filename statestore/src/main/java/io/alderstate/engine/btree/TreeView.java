@@ -15,7 +15,7 @@ abstract class TreeView implements OrderedView {
   @Override
   public final byte @Nullable [] get(byte[] key) {
     Object leaf = Tree.leaf(anchor(), key, key.length);
-    int index = Page.find(Leaves.page(leaf), key, key.length);
+    int index = Leaves.find(leaf, key, key.length);
     if (index == Page.NOT_FOUND) {
       return null;
     }
@@ -28,7 +28,7 @@ abstract class TreeView implements OrderedView {
   public final int read(byte[] key, int keyLength, byte[] target) {
     Objects.checkFromIndexSize(0, keyLength, key.length);
     Object leaf = Tree.leaf(anchor(), key, keyLength);
-    int index = Page.find(Leaves.page(leaf), key, keyLength);
+    int index = Leaves.find(leaf, key, keyLength);
     if (index == Page.NOT_FOUND) {
       return ABSENT;
     }
