@@ -47,15 +47,23 @@ final class Keys {
     if (shared > VECTOR_THRESHOLD) {
       return Arrays.compareUnsigned(a, aFrom, aTo, b, bFrom, bTo);
     }
-    long x;
-    long y;
-    int i = 0;
-    do {
-      x = word(a, aFrom + i, aFrom + shared);
-      y = word(b, bFrom + i, bFrom + shared);
-      i += Long.BYTES;
-    } while (x == y && i < shared);
-    return x != y ? Long.compareUnsigned(x, y) : (aTo - aFrom) - (bTo - bFrom);
+    int order =
+        shared < Long.BYTES
+            ? Long.compareUnsigned(word(a, aFrom, aFrom + shared), word(b, bFrom, bFrom + shared))
+            : compareWords(a, aFrom, b, bFrom, shared);
+    return order != 0 ? order : (aTo - aFrom) - (bTo - bFrom);
+  }
+
+  /** Compares a word's length or more. The last word overlaps the one before, so none is masked. */
+  private static int compareWords(byte[] a, int aFrom, byte[] b, int bFrom, int length) {
+    int last = length - Long.BYTES;
+    for (int i = 0; ; i = Math.min(i + Long.BYTES, last)) {
+      long x = (long) WORDS.get(a, aFrom + i);
+      long y = (long) WORDS.get(b, bFrom + i);
+      if (x != y || i == last) {
+        return Long.compareUnsigned(x, y);
+      }
+    }
   }
 
   /** Returns a one-byte hash of the key. */
