@@ -44,14 +44,22 @@ def panel(left, title, heap_store, jobs):
         y += GAP
 
 
+def throughputs(report):
+    for figure in report["figures"]:
+        group = figure["group"]
+        if group in HOSTS:  # A report of one job names it only in its settings.
+            group = next(name for name in report["settings"] if name.startswith(group + " "))
+        host, _, job = group.partition(" ")
+        if figure["name"] == "throughput" and job != "jobs":
+            yield host, job, {score["peer"]: score for score in figure["scores"] if score["peer"] in COLOURS}
+
+
 def main():
     jobs = {host: {} for host in HOSTS}
     for path in sys.argv[1:]:
-        with open(path, encoding="utf-8") as report:
-            for figure in json.load(report)["figures"]:
-                host, _, job = figure["group"].partition(" ")
-                if figure["name"] == "throughput" and job != "jobs":
-                    jobs[host][job] = {score["peer"]: score for score in figure["scores"]}
+        with open(path, encoding="utf-8") as file:
+            for host, job, scores in throughputs(json.load(file)):
+                jobs[host][job] = scores
     if not all(jobs.values()):
         sys.exit("Give reports that hold the everyday jobs of both hosts. " + __doc__)
     width = PANEL * len(HOSTS) + 20
