@@ -35,33 +35,24 @@ class CacheTrialsTest {
 
   @Test
   void keysThatComeTwicePassOnlyWhileTheTableWarmsUp() {
-    int lookups =
-        lookupsUntilPause(
-            i -> {
-              if (i % 2 == 0) {
-                trials.countEntry();
-              } else {
-                trials.countHit();
-              }
-            });
-
-    assertThat(lookups).isEqualTo(2 * 64 + 1);
+    assertThat(lookupsUntilPause(keysThatComeTwice(() -> {}))).isEqualTo(2 * 64 + 1);
   }
 
   @Test
   void timersThatAreCancelledRepayTheirEntries() {
-    int lookups =
-        lookupsUntilPause(
-            i -> {
-              if (i % 2 == 0) {
-                trials.countEntry();
-              } else {
-                trials.countHit();
-                trials.countCancellation();
-              }
-            });
+    assertThat(lookupsUntilPause(keysThatComeTwice(trials::countCancellation))).isEqualTo(-1);
+  }
 
-    assertThat(lookups).isEqualTo(-1);
+  /** Each key makes an entry, and hits it once. */
+  private IntConsumer keysThatComeTwice(Runnable afterHit) {
+    return i -> {
+      if (i % 2 == 0) {
+        trials.countEntry();
+      } else {
+        trials.countHit();
+        afterHit.run();
+      }
+    };
   }
 
   /** Returns -1 if ten thousand lookups bring no pause. */
